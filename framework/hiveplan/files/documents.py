@@ -1,0 +1,154 @@
+"""YAML and JSON documents that remember their lines and never guess a value's type.
+
+Every scalar stays text, except null. The field that receives it converts it, so `no` is only false
+where a truth value is wanted and `1.10` stays `1.10` where a name is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from hiveplan import limits
+from hiveplan.errors import InputError
+from hiveplan.files.source import Source
+
+_NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+
+
+class Table(dict[str, Any]):
+    """A mapping that knows where it and each of its keys stand."""
+
+    def __init__(self, file: str = "", line: int | None = None) -> None:
+        super().__init__()
+        self.file, self.line = file, line
+        self.places: dict[str, tuple[str, int | None]] = {}
+
+
+class Items(list[Any]):
+    """A list that knows where it and each of its items stand."""
+
+    def __init__(self, file: str = "", line: int | None = None) -> None:
+        super().__init__()
+        self.file, self.line = file, line
+        self.places: dict[int, tuple[str, int | None]] = {}
+
+
+def error_at(container: object, key: Any, cause: str) -> InputError:
+    """An error at `container[key]`, or at the container itself if it has no such key."""
+    if not isinstance(container, Table | Items):
+        return InputError(cause)
+    file, line = container.places.get(key, (container.file, container.line))
+    return InputError(cause, file or None, line)
+
+
+def load_document(source: Source) -> Any:
+    text = source.require_text()
+    if text.lstrip().startswith(("{", "[")):
+        # JSON may be indented with tabs, which YAML forbids, and holds none inside its strings.
+        text = text.replace("\t", " ")
+    return parse_document(text, str(source.path))
+
+
+def parse_document(text: str, file: str) -> Any:
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    try:
+        return _Assembler(yaml.parse(text, loader), file).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        cause = " ".join(part for part in (error.context, error.problem) if part)
+        raise InputError(f"not valid YAML: {cause}", file, line) from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        raise InputError("not valid YAML: it holds a control character", file, line) from None
+
+
+def check_format(document: Any, newest: int, what: str) -> None:
+    """Refuse a document whose `format` is newer than this release reads."""
+    version = str(document.get("format", newest))
+    if not (version.isascii() and version.isdigit() and len(version) < 9 and int(version) > 0):
+        raise error_at(document, "format", f"format must be a whole number, not '{version}'")
+    if int(version) > newest:
+        cause = f"this {what} has format {version}, and this Hiveplan reads up to format {newest}."
+        raise error_at(document, "format", f"{cause} Upgrade Hiveplan to open it.")
+
+
+class _Assembler:
+    def __init__(self, events: Iterator[Any], file: str) -> None:
+        self.events, self.file = events, file
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+
+    def document(self) -> Any:
+        documents: list[Any] = []
+        for event in self.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                if documents:
+                    raise self._error(event, "the file holds more than one document")
+                documents.append(self._value(next(self.events), 0))
+        return documents[0] if documents else None
+
+    def _value(self, event: Any, depth: int) -> Any:
+        if depth > limits.NESTING:
+            raise self._error(event, f"nested deeper than the limit of {limits.NESTING} levels")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self._error(event, f"the alias *{event.anchor} has no anchor before it")
+            value, size = self.anchors[event.anchor]
+            self._count(event, size)
+            return value
+        if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
+            raise self._error(event, f"YAML tags such as '{event.tag}' are not allowed")
+        before = self.values
+        self._count(event, 1)
+        if isinstance(event, yaml.ScalarEvent):
+            plain = not event.style and event.tag is None
+            value = None if plain and event.value in _NULLS else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self._items(event, depth)
+        else:
+            value = self._table(event, depth)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.values - before
+        return value
+
+    def _items(self, opening: Any, depth: int) -> Items:
+        items = Items(self.file, opening.start_mark.line + 1)
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.places[len(items)] = self.file, event.start_mark.line + 1
+            items.append(self._value(event, depth + 1))
+        return items
+
+    def _table(self, opening: Any, depth: int) -> Table:
+        table = Table(self.file, opening.start_mark.line + 1)
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._error(event, "a key must be plain text")
+            key = event.value
+            if key in table:
+                first = table.places[key][1]
+                raise self._error(event, f"the key '{key}' is repeated; it is also on line {first}")
+            table.places[key] = self.file, event.start_mark.line + 1  # type: ignore[union-attr]
+            table[key] = self._value(next(self.events), depth + 1)
+        return self._merged(table) if "<<" in table else table
+
+    def _merged(self, table: Table) -> Table:
+        bases = table.pop("<<")
+        for base in bases if isinstance(bases, list) else [bases]:
+            if not isinstance(base, Table):
+                raise error_at(table, "<<", "only a mapping can be merged with '<<'")
+            for key in base:
+                table.setdefault(key, base[key])
+                table.places.setdefault(key, base.places[key])
+        return table
+
+    def _count(self, event: Any, values: int) -> None:
+        self.values += values
+        if self.values > limits.YAML_VALUES:
+            cause = f"more than the limit of {limits.YAML_VALUES:,} values, with aliases expanded"
+            raise self._error(event, cause)
+
+    def _error(self, event: Any, cause: str) -> InputError:
+        return InputError(cause, self.file, event.start_mark.line + 1)

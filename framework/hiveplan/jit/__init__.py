@@ -1,0 +1,1 @@
+"""Compiling array code with numba."""

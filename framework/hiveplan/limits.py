@@ -1,0 +1,13 @@
+"""The largest input that is accepted. Within these limits no kernel's 64-bit integers overflow."""
+
+FILE_BYTES = 32 * 2**20
+ACTIVITIES = 20_000
+MODES = 32
+RESOURCES = 1_000
+ARCS = 500_000
+NUMBER = 10**9
+HORIZON = 10**12
+# Kernels pad their tables to the largest number of modes, so the product has a limit of its own.
+TABLE_CELLS = 20_000_000
+NESTING = 32
+YAML_VALUES = 2_000_000

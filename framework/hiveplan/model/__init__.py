@@ -1,0 +1,1 @@
+"""Projects, schedules and what can be measured on them."""

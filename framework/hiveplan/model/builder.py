@@ -1,0 +1,200 @@
+"""Building a project by activity name."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hiveplan.errors import InputError, unknown_name
+from hiveplan.model.project import Activity, Arc, Mode, Project, Resource
+
+LINK_KINDS = ("FS", "SS", "FF", "SF")
+
+Duration = int | Sequence[int]
+Lag = int | Sequence[Sequence[int]]
+
+
+@dataclass
+class _Draft:
+    earliest_start: int
+    latest_finish: int | None
+    modes: list[tuple[Mode, dict[str, int]]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Link:
+    predecessor: str
+    successor: str
+    kind: str
+    lag: Lag | None
+    max_lag: Lag | None
+
+
+class ProjectBuilder:
+    """Collects resources, activities and links. `build` adds the project's start and end."""
+
+    def __init__(self, name: str = "project") -> None:
+        self._name = name
+        self._resources: dict[str, Resource] = {}
+        self._drafts: dict[str, _Draft] = {}
+        self._links: list[_Link] = []
+
+    def resource(
+        self, name: str, *, capacity: int | None = None, budget: int | None = None
+    ) -> None:
+        """Add a resource with a `capacity` in each period, a total `budget`, or both."""
+        if name in self._resources:
+            raise InputError(f"the resource name '{name}' is repeated")
+        self._resources[name] = Resource(name, _whole(capacity), _whole(budget))
+
+    def activity(
+        self,
+        name: str,
+        duration: Duration | None = None,
+        uses: Mapping[str, int] | None = None,
+        *,
+        earliest_start: int = 0,
+        latest_finish: int | None = None,
+    ) -> None:
+        """Add an activity. With a `duration` it has its first mode; `mode` adds others."""
+        if name in self._drafts:
+            raise InputError(f"the activity name '{name}' is repeated")
+        if duration is None and uses:
+            raise InputError(f"activity '{name}' uses resources but has no duration")
+        modes = [] if duration is None else [self._mode(name, duration, uses, "")]
+        self._drafts[name] = _Draft(_whole(earliest_start), _whole(latest_finish), modes)
+
+    def mode(
+        self,
+        activity: str,
+        duration: Duration,
+        uses: Mapping[str, int] | None = None,
+        *,
+        name: str = "",
+    ) -> None:
+        """Add a mode. `duration` is one number, or the shortest, most probable and longest."""
+        self._require(activity)
+        self._drafts[activity].modes.append(self._mode(activity, duration, uses, name))
+
+    def link(
+        self,
+        predecessor: str,
+        successor: str,
+        kind: str = "FS",
+        *,
+        lag: Lag | None = 0,
+        max_lag: Lag | None = None,
+    ) -> None:
+        """Keep the time between two activities' starts (S) or finishes (F) in `lag..max_lag`.
+
+        A lag is a number, or a table by the predecessor's and the successor's mode.
+        """
+        self._require(predecessor)
+        self._require(successor)
+        if predecessor == successor:
+            raise InputError(f"activity '{predecessor}' is linked to itself")
+        if kind.upper() not in LINK_KINDS:
+            raise InputError(unknown_name("link type", kind, LINK_KINDS))
+        if isinstance(lag, int) and isinstance(max_lag, int) and max_lag < lag:
+            raise InputError(
+                f"the maximum lag from '{predecessor}' to '{successor}' is below the minimum"
+            )
+        self._links.append(_Link(predecessor, successor, kind.upper(), lag, max_lag))
+
+    def build(self) -> Project:
+        idle = (Mode(0, (0,) * len(self._resources)),)
+        start, end = (Activity(self._unused(name), idle) for name in ("Start", "End"))
+        activities = (start, *map(self._finished, self._drafts), end)
+        index = {activity.name: number for number, activity in enumerate(activities)}
+        links = [*self._links, *self._boundary_links(start.name, end.name)]
+        arcs = [arc for link in links for arc in _arcs(link, activities, index)]
+        arcs.sort(key=lambda arc: (arc.source, arc.target, arc.lags))
+        return Project(activities, tuple(self._resources.values()), tuple(arcs), self._name)
+
+    def _boundary_links(self, start: str, end: str) -> list[_Link]:
+        """Tie every activity to the project's start and end, unless a link already does."""
+        plain = [each for each in self._links if isinstance(each.lag, int) and each.lag >= 0]
+        preceded = {each.successor for each in plain if each.kind[1] == "S"}
+        followed = {each.predecessor for each in plain if each.kind == "FS"}
+        links = [] if self._drafts else [_Link(start, end, "SS", 0, None)]
+        for name, draft in self._drafts.items():
+            if name not in preceded or draft.earliest_start:
+                links.append(_Link(start, name, "SS", draft.earliest_start, None))
+            if draft.latest_finish is not None:
+                links.append(_Link(start, name, "SF", None, draft.latest_finish))
+            # Milestones may follow each other in a ring that never reaches the end.
+            if name not in followed or any(mode.duration == 0 for mode, _ in draft.modes):
+                links.append(_Link(name, end, "FS", 0, None))
+        return links
+
+    def _mode(
+        self, activity: str, duration: Duration, uses: Mapping[str, int] | None, name: str
+    ) -> tuple[Mode, dict[str, int]]:
+        demands = {resource: _whole(amount) for resource, amount in (uses or {}).items()}
+        for resource in demands:
+            if resource not in self._resources:
+                raise InputError(unknown_name("resource", resource, self._resources))
+        try:
+            if not isinstance(duration, Sequence):
+                return Mode(_whole(duration), tuple(demands.values()), name=name), demands
+            if len(duration) != 3:
+                raise InputError("a duration is one number or three")
+            shortest, probable, longest = map(_whole, duration)
+            return Mode(probable, tuple(demands.values()), shortest, longest, name), demands
+        except InputError as error:
+            raise InputError(f"activity '{activity}': {error.cause}") from None
+
+    def _finished(self, name: str) -> Activity:
+        modes = (
+            replace(mode, demands=tuple(demands.get(each, 0) for each in self._resources))
+            for mode, demands in self._drafts[name].modes
+        )
+        return Activity(name, tuple(modes))
+
+    def _require(self, activity: str) -> None:
+        if activity not in self._drafts:
+            raise InputError(unknown_name("activity", activity, self._drafts))
+
+    def _unused(self, name: str) -> str:
+        while name in self._drafts:
+            name = f"({name})"
+        return name
+
+
+def _arcs(link: _Link, activities: tuple[Activity, ...], index: dict[str, int]) -> list[Arc]:
+    first, second = index[link.predecessor], index[link.successor]
+    from_finish, to_finish = link.kind[0] == "F", link.kind[1] == "F"
+    leaving = [mode.duration * from_finish for mode in activities[first].modes]
+    arriving = [mode.duration * to_finish for mode in activities[second].modes]
+
+    def start_to_start(lag: Lag) -> tuple[tuple[int, ...], ...]:
+        table = lag if isinstance(lag, Sequence) else [[lag] * len(arriving)] * len(leaving)
+        widths = [len(row) if isinstance(row, Sequence) else None for row in table]
+        if widths != [len(arriving)] * len(leaving):
+            raise InputError(
+                f"the lag from '{link.predecessor}' to '{link.successor}' "
+                "needs one value for each pair of modes"
+            )
+        return tuple(
+            tuple(out + _whole(value) - into for value, into in zip(row, arriving, strict=True))
+            for row, out in zip(table, leaving, strict=True)
+        )
+
+    arcs = []
+    if link.lag is not None:
+        arcs.append(Arc(first, second, start_to_start(link.lag), from_finish, to_finish))
+    if link.max_lag is not None:
+        columns = zip(*start_to_start(link.max_lag), strict=True)
+        lags = tuple(tuple(-lag for lag in column) for column in columns)
+        arcs.append(Arc(second, first, lags, to_finish, from_finish, maximum=True))
+    return arcs
+
+
+def _whole(number: Any) -> Any:
+    """NumPy integers become Python's; None passes."""
+    try:
+        return None if number is None else int(operator.index(number))
+    except TypeError:
+        raise InputError(f"{number!r} is not a whole number") from None
