@@ -1,0 +1,27 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ProjectFile = Annotated[Path, typer.Argument(metavar="FILE", help="The project.", readable=False)]
+ResultFile = Annotated[
+    Path, typer.Argument(metavar="RESULT.json", help="What `solve --json` printed.", readable=False)
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time for the whole run.")]
+Evaluations = Annotated[
+    int | None, typer.Option(metavar="N", help="Candidates to judge in the whole run.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change the recipe, as in optimiser.population=50."
+    ),
+]
+PluginFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Run this file as a plugin."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]

@@ -1,0 +1,1 @@
+"""Plugins, recipes, budgets and the search context."""

@@ -1,0 +1,116 @@
+"""Evaluations and seconds: how many there are, and who spent them."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+
+UNLIMITED = 2**62
+
+
+class BudgetSpent(BaseException):
+    """Ends an optimiser from inside a call. `except Exception` does not catch it."""
+
+
+class Budget:
+    """An allowance whose clock starts when it is made. None means no limit."""
+
+    def __init__(
+        self, evaluations: int | None, seconds: float | None, parent: Budget | None = None
+    ) -> None:
+        self.evaluations, self.seconds = evaluations, seconds
+        self.split: Counter[tuple[str, str]] = Counter()
+        self.borrowing = False
+        self._own_spent = 0
+        self._parts: list[Budget] = []
+        self._parent = parent
+        self._stopped = False
+        self._started = time.perf_counter()
+        # While a search has no schedule it may borrow up to these limits.
+        self._most_evaluations, self._most_seconds = evaluations, seconds
+
+    @property
+    def spent(self) -> int:
+        return self._own_spent + sum(part.spent for part in self._parts)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def evaluations_left(self) -> int:
+        limit = self._most_evaluations if self.borrowing else self.evaluations
+        return UNLIMITED if limit is None else max(0, limit - self.spent)
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self._most_seconds if self.borrowing else self.seconds
+        return math.inf if limit is None else max(0.0, limit - self.elapsed)
+
+    @property
+    def progress(self) -> float:
+        """The share used, from 0 to 1."""
+        by_count = self.spent / self.evaluations if self.evaluations else 0.0
+        by_time = self.elapsed / self.seconds if self.seconds else 0.0
+        return min(1.0, max(by_count, by_time))
+
+    @property
+    def stopped(self) -> bool:
+        return self._stopped or (self._parent is not None and self._parent.stopped)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.stopped or self.evaluations_left == 0 or self.seconds_left == 0
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def spend(self, spender: str, screened: int, decoded: int) -> None:
+        self._own_spent += screened + decoded
+        self.split[spender, "screened"] += screened
+        self.split[spender, "decoded"] += decoded
+
+    def total_split(self) -> dict[str, dict[str, int]]:
+        totals = {spender: Counter({"screened": 0, "decoded": 0}) for spender, _ in self.split}
+        for (spender, how), count in self.split.items():
+            totals[spender][how] += count
+        for part in self._parts:
+            for spender, counts in part.total_split().items():
+                totals.setdefault(spender, Counter()).update(counts)
+        return {spender: dict(counts) for spender, counts in sorted(totals.items())}
+
+    def portion(self, share: float) -> Budget:
+        """A share of what is left. What it does not use stays here."""
+        evaluations = None if self.evaluations is None else self.evaluations_left
+        seconds = None if self.seconds is None else self.seconds_left
+        part = self._part(
+            None if evaluations is None else math.ceil(evaluations * share),
+            None if seconds is None else seconds * share,
+        )
+        part._most_evaluations, part._most_seconds = evaluations, seconds
+        return part
+
+    def divide(self, jobs: int) -> Sequence[Budget]:
+        """Parts that run side by side: they share the evaluations, and each has all the time."""
+        spent, elapsed = self.spent, self.elapsed
+
+        def evaluations(limit: int | None, job: int) -> int | None:
+            return None if limit is None else (max(0, limit - spent) + jobs - 1 - job) // jobs
+
+        def seconds(limit: float | None) -> float | None:
+            return None if limit is None else max(0.0, limit - elapsed)
+
+        parts = [
+            self._part(evaluations(self.evaluations, job), seconds(self.seconds))
+            for job in range(jobs)
+        ]
+        for job, part in enumerate(parts):
+            part._most_evaluations = evaluations(self._most_evaluations, job)
+            part._most_seconds = seconds(self._most_seconds)
+        return parts
+
+    def _part(self, evaluations: int | None, seconds: float | None) -> Budget:
+        self._parts.append(Budget(evaluations, seconds, self))
+        return self._parts[-1]

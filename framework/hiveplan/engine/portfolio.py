@@ -1,0 +1,52 @@
+"""Shares the improvers' turns by what each has achieved lately."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hiveplan.protocols import Step
+
+# How much a run of successes can multiply an improver's turns by.
+_REWARD = 3.0
+
+
+@dataclass
+class Entrant:
+    name: str
+    step: Step
+    promise: float = 1.0
+    success: float = 0.0
+    waited: float = 0.0
+
+
+class Portfolio:
+    """A weighted round robin. It reads no clock, so the same seed gives the same turns."""
+
+    def __init__(self, entrants: Sequence[Entrant]) -> None:
+        self._entrants = list(entrants)
+        self._turns = 0
+
+    def __bool__(self) -> bool:
+        return bool(self._entrants)
+
+    def next_entrant(self) -> Entrant:
+        successes = sum(each.success for each in self._entrants) + 0.5
+        weights = [
+            each.promise * (1 + _REWARD * each.success / successes) for each in self._entrants
+        ]
+        for entrant, weight in zip(self._entrants, weights, strict=True):
+            entrant.waited += weight / sum(weights)
+        chosen = max(self._entrants, key=lambda each: each.waited)
+        chosen.waited -= 1
+        return chosen
+
+    def report(self, entrant: Entrant, improved: bool, promise: float | None) -> None:
+        self._turns += 1
+        # Early gains are cheap, so memory grows with the age of the search.
+        for each in self._entrants:
+            each.success *= 1 - 2 / (self._turns + 4)
+        entrant.success += improved
+        entrant.promise = 1.0 if promise is None else promise
+        if not entrant.promise > 0:
+            self._entrants.remove(entrant)

@@ -1,0 +1,32 @@
+"""Finds the reader that knows a file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+
+from hiveplan.engine.choices import choose
+from hiveplan.engine.registry import Registry
+from hiveplan.errors import InputError
+from hiveplan.files.source import Source
+from hiveplan.model.project import Project
+
+
+def read(path: str | PathLike[str], *, plugins: Iterable[object] = ()) -> Project:
+    """Read a project. The content, not the file's name, decides the format."""
+    return read_source(Source.open(path), Registry(plugins))
+
+
+def read_source(source: Source, registry: Registry) -> Project:
+    names = list(registry.components("reader"))
+    # Other people's readers go first, so that they can claim a dialect of a built-in format.
+    names.sort(key=lambda name: registry.find("reader", name).origin.startswith("hiveplan ("))
+    for name in names:
+        try:
+            project = choose(registry, "reader", [name], 0).build()(source)
+        except InputError as error:
+            raise source.error(error.cause, error.line) from None
+        if project is not None:
+            return project
+    source.require_text()
+    raise source.error(f"not a project in any known format ({', '.join(names)})", 1)

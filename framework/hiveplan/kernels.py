@@ -1,0 +1,63 @@
+"""Building blocks for plugins that compile their own array code. See docs/kernels.md."""
+
+from hiveplan.jit.arrays import (
+    FixedInts,
+    FixedInts2D,
+    FixedInts3D,
+    Floats,
+    Floats2D,
+    Ints,
+    Ints2D,
+    Ints3D,
+    ints,
+)
+from hiveplan.jit.chance import below, random_stream, uniform
+from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.loops import copy_into, fill, sort_by
+from hiveplan.model.network import Network
+from hiveplan.model.paths import (
+    NO_PATH,
+    Paths,
+    budget_excess,
+    compute_heads,
+    compute_tails,
+    find_cycle,
+    new_paths,
+    weigh_arcs,
+)
+from hiveplan.model.problem import room_for
+from hiveplan.model.slack import Room, compute_free_slack, compute_total_slack
+
+__all__ = [
+    "NO_PATH",
+    "FixedInts",
+    "FixedInts2D",
+    "FixedInts3D",
+    "Floats",
+    "Floats2D",
+    "Ints",
+    "Ints2D",
+    "Ints3D",
+    "Network",
+    "Paths",
+    "Room",
+    "below",
+    "budget_excess",
+    "compute_free_slack",
+    "compute_heads",
+    "compute_tails",
+    "compute_total_slack",
+    "copy_into",
+    "fill",
+    "find_cycle",
+    "inline",
+    "ints",
+    "kernel",
+    "new_paths",
+    "random_stream",
+    "room_for",
+    "sort_by",
+    "subroutine",
+    "uniform",
+    "weigh_arcs",
+]

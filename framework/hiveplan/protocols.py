@@ -1,0 +1,150 @@
+"""How each kind of component is called. A plain function with the same arguments will do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hiveplan.jit.arrays import Ints, Ints2D
+
+if TYPE_CHECKING:
+    from hiveplan.engine.population import Colony, Population
+    from hiveplan.engine.search import Search
+    from hiveplan.engine.stage_run import Outcome, StageRun
+    from hiveplan.files.source import Source
+    from hiveplan.model.problem import Problem
+    from hiveplan.model.project import Project
+
+Components = Mapping[str, Callable[..., Any]]
+Genes = NDArray[Any]
+Candidates = tuple[Ints2D, Ints2D]
+"""Activity lists and modes, one row for each candidate. Modes are indexed by activity."""
+
+
+class Optimiser(Protocol):
+    """Spends the search's budget. An `encoding` attribute names the encoding that it needs."""
+
+    def __call__(self, search: Search, /) -> None: ...
+
+
+class Encoding(Protocol):
+    """Genes are one array whose first axis runs over the candidates."""
+
+    def encode(
+        self, problem: Problem, orders: Ints2D, modes: Ints2D, rng: np.random.Generator, /
+    ) -> Genes: ...
+
+    def express(self, problem: Problem, genes: Genes, /) -> Candidates: ...
+
+
+class Operator(Protocol):
+    """Makes one move in each row. The arrays are its own, so it may change them in place."""
+
+    def __call__(
+        self, problem: Problem, orders: Ints2D, modes: Ints2D, rng: np.random.Generator, /
+    ) -> Candidates: ...
+
+
+class Decoder(Protocol):
+    """Returns starts that respect the capacities. A row that breaks a lag counts as infeasible."""
+
+    def __call__(self, problem: Problem, orders: Ints2D, modes: Ints2D, /) -> ArrayLike: ...
+
+
+class Objective(Protocol):
+    """Returns a value for each schedule, to be minimised unless `maximise` is set on it.
+
+    `is_makespan` marks the one objective for which bounds and dominance hold.
+    """
+
+    def __call__(self, problem: Problem, modes: Ints2D, starts: Ints2D, /) -> ArrayLike: ...
+
+
+class ColonyPhase(Protocol):
+    """Changes the colony in place."""
+
+    def __call__(self, search: Search, colony: Colony, /) -> None: ...
+
+
+class ModeRule(Protocol):
+    """Returns a score for each activity and mode. The lowest wins."""
+
+    def __call__(self, problem: Problem, /) -> ArrayLike: ...
+
+
+class PriorityRule(Protocol):
+    """Returns a score for each row of modes and each activity. The lowest goes first."""
+
+    def __call__(self, problem: Problem, modes: Ints2D, /) -> ArrayLike: ...
+
+
+class Repair(Protocol):
+    """Returns mended modes for one candidate, and charges at most `effort` evaluations."""
+
+    def __call__(self, search: Search, modes: Ints, effort: int, /) -> ArrayLike: ...
+
+
+Step = Callable[["Population", int], float | None]
+"""Works for a few milliseconds and at most the given evaluations, perhaps from the one candidate
+that it is offered. It may return its promise: 1 is normal, and 0 means that it is done for good."""
+
+
+class Improver(Protocol):
+    """Returns the step to repeat in this search, or None if it has nothing to offer there."""
+
+    def __call__(self, search: Search, /) -> Step | None: ...
+
+
+class Preprocessor(Protocol):
+    """Returns a problem with the same shortest makespan, or raises `Infeasible`."""
+
+    def __call__(self, problem: Problem, /) -> Problem: ...
+
+
+class Bound(Protocol):
+    """Returns a makespan that no schedule beats, or raises `Infeasible`."""
+
+    def __call__(self, problem: Problem, /) -> int: ...
+
+
+class Estimator(Protocol):
+    """Returns the shortest and the longest duration for a most probable one."""
+
+    def __call__(self, duration: int, /) -> tuple[int, int]: ...
+
+
+class Stage(Protocol):
+    """Returns a schedule, or None if it found none. With `needs_schedule` it is never first."""
+
+    def __call__(self, run: StageRun, /) -> Outcome | None: ...
+
+
+class Reader(Protocol):
+    """Returns None if the content is not in its format, and raises `InputError` if it is broken."""
+
+    def __call__(self, source: Source, /) -> Project | None: ...
+
+
+class Sampler(Protocol):
+    """A stage's source of new candidates: by its rules if `guided`, else by chance."""
+
+    def __call__(self, search: Search, count: int, guided: bool, /) -> Candidates: ...
+
+
+class SearchSetup(Protocol):
+    """The components of one search, as a stage holds them.
+
+    An optimiser with a `refusal(setup)` method is asked before the run starts, and returns the
+    reason why it cannot work with them, or None.
+    """
+
+    optimiser: Optimiser
+    encoding: Encoding
+    operators: Sequence[Operator]
+    decoder: Decoder
+    objective: Objective
+    improvers: Sequence[Improver]
+    improver_share: float

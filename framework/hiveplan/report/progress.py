@@ -1,0 +1,50 @@
+"""A progress bar, as a plugin on the event hooks."""
+
+from __future__ import annotations
+
+from rich import progress_bar
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.table import Table
+
+from hiveplan.engine.budget import Budget
+from hiveplan.hookspecs import hookimpl
+from hiveplan.model.result import TracePoint
+
+
+class ProgressBar:
+    """Shows the running stage and its best value. It draws only on a terminal."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._live: Live | None = None
+        self._best = ""
+
+    @hookimpl
+    def hiveplan_compiling(self) -> None:
+        self._console.print("Compiling kernels. This happens once and takes up to 20 seconds.")
+
+    @hookimpl
+    def hiveplan_stage_started(self, name: str, budget: Budget) -> None:
+        def line() -> RenderableType:
+            row = Table.grid(padding=(0, 2))
+            bar = progress_bar.ProgressBar(total=1, completed=budget.progress, width=24)
+            row.add_row(name, bar, f"{budget.elapsed:.1f} s", self._best)
+            return row
+
+        self._best = "no schedule yet"
+        if self._console.is_terminal:
+            self._live = Live(
+                console=self._console, get_renderable=line, transient=True, refresh_per_second=8
+            )
+            self._live.start()
+
+    @hookimpl
+    def hiveplan_new_best(self, point: TracePoint) -> None:
+        self._best = f"best {point.objective:.10g}"
+
+    @hookimpl
+    def hiveplan_stage_finished(self) -> None:
+        if self._live is not None:
+            self._live.stop()
+            self._live = None
