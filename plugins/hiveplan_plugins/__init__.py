@@ -1,0 +1,1 @@
+"""Everything that ships as a plugin. It uses the public API only."""

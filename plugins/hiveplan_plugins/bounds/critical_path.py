@@ -1,0 +1,62 @@
+"""The longest path when every activity may pick the mode that suits that path."""
+
+from __future__ import annotations
+
+from hiveplan import Infeasible, Problem
+from hiveplan.kernels import (
+    Ints,
+    Ints2D,
+    Network,
+    Paths,
+    compute_heads,
+    find_cycle,
+    ints,
+    kernel,
+    new_paths,
+)
+
+_MOST_PASSES = 50
+
+
+def critical_path(problem: Problem) -> int:
+    """The critical path over the best modes. Names a cycle of lags that no modes can meet."""
+    network, paths = problem.network, new_paths(problem.network)
+    paths.weights[:] = network.lags.min(axis=(1, 2))
+    heads = ints(*network.durations.shape)
+    entry = _heads_by_mode(network, paths, heads)
+    if entry >= 0:
+        raise Infeasible(_describe_cycle(problem, paths.parents, entry))
+    return int(heads[-1, 0])
+
+
+def _describe_cycle(problem: Problem, parents: Ints, entry: int) -> str:
+    cycle = [entry]
+    while parents[cycle[-1]] >= 0 and (len(cycle) == 1 or cycle[-1] != entry):
+        cycle.append(int(problem.network.sources[parents[cycle[-1]]]))
+    if cycle[-1] != entry:
+        cycle.append(entry)
+    names = " -> ".join(f"'{problem.project.activities[each].name}'" for each in reversed(cycle))
+    return f"the lags contradict each other, whatever the modes, on the cycle {names}"
+
+
+@kernel
+def _heads_by_mode(network: Network, paths: Paths, heads: Ints2D) -> int:
+    """Each activity's least start by mode. Returns an activity on a hopeless cycle, or -1."""
+    if compute_heads(network, paths) > 0:
+        return max(0, find_cycle(network, paths))
+    for activity in range(len(heads)):
+        for mode in range(heads.shape[1]):
+            heads[activity, mode] = paths.heads[activity]
+    for _ in range(_MOST_PASSES):
+        risen = False
+        for arc in range(len(network.sources)):
+            source, target = network.sources[arc], network.targets[arc]
+            for mode in range(network.mode_counts[target]):
+                least = heads[source, 0] + network.lags[arc, 0, mode]
+                for other in range(1, network.mode_counts[source]):
+                    least = min(least, heads[source, other] + network.lags[arc, other, mode])
+                if least > heads[target, mode]:
+                    heads[target, mode], risen = least, True
+        if not risen:
+            break
+    return -1

@@ -1,0 +1,10 @@
+"""Schedule generation schemes."""
+
+from hiveplan import hookimpl
+from hiveplan.protocols import Components
+from hiveplan_plugins.decoders.serial import serial
+
+
+@hookimpl
+def hiveplan_decoders() -> Components:
+    return {"serial": serial}

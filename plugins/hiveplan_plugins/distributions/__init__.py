@@ -1,0 +1,1 @@
+"""Distributions of a duration between its three estimates."""

@@ -1,0 +1,11 @@
+"""Searches that mend a new candidate's modes."""
+
+from hiveplan import hookimpl
+from hiveplan.protocols import Components
+from hiveplan_plugins.repairs.bare import Bare
+from hiveplan_plugins.repairs.best_modes import BestModes
+
+
+@hookimpl
+def hiveplan_repairs() -> Components:
+    return {"bare": Bare, "best_modes": BestModes}

@@ -1,0 +1,12 @@
+"""The three stages of the method."""
+
+from hiveplan import hookimpl
+from hiveplan.protocols import Components
+from hiveplan_plugins.stages.entropy import EntropyStage
+from hiveplan_plugins.stages.makespan import MakespanStage
+from hiveplan_plugins.stages.robustness import RobustnessStage
+
+
+@hookimpl
+def hiveplan_stages() -> Components:
+    return {"makespan": MakespanStage, "entropy": EntropyStage, "robustness": RobustnessStage}

@@ -1,0 +1,69 @@
+"""Stage 2: entropy buffers, which give the end of the execution time-frame."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from hiveplan import Mode, Outcome, PluginError, StageRun, limits, parameter, uses
+from hiveplan.protocols import Estimator
+from hiveplan_plugins.stages.buffers import insert_buffers
+
+
+@dataclass
+class EntropyStage:
+    """Follows each activity with a buffer as long as its entropy."""
+
+    estimator: Estimator = uses(
+        "estimator", "spread", "Supplies estimates where the file has none."
+    )
+    interval: float = parameter(
+        1.0, "The relevant time interval δt, in periods.", minimum=0.001, maximum=limits.NUMBER
+    )
+    rounding: Literal["activity", "project"] = parameter(
+        "project", "Round each buffer up, or only the starts that result."
+    )
+    slack: Literal["total", "free"] = parameter("total", "Which slack absorbs an overrun.")
+
+    needs_schedule = True
+
+    def __call__(self, run: StageRun) -> Outcome:
+        schedule = run.earlier[-1].schedule
+        slacks = run.problem.slack([schedule.modes], [schedule.starts], self.slack)[0].tolist()
+        modes = schedule.chosen_modes(run.problem.project)
+        entropies = [
+            entropy(*self._estimates(mode), slack, self.interval)
+            for mode, slack in zip(modes, slacks, strict=True)
+        ]
+        wanted = [each * self.interval for each in entropies]
+        if self.rounding == "activity":
+            wanted = [math.ceil(each) for each in wanted]
+        buffered, buffers, trimmed = insert_buffers(run.problem, schedule, wanted)
+        details = {
+            "estimator": getattr(self.estimator, "__name__", type(self.estimator).__name__),
+            "estimated": sum(mode.longest is None and mode.duration > 0 for mode in modes),
+            "entropy": round(sum(entropies), 6),
+            "entropies": [round(each, 6) for each in entropies],
+            "buffers": buffers,
+            "trimmed": trimmed,
+        }
+        return Outcome(buffered, time_frame=(schedule.makespan, buffered.makespan), details=details)
+
+    def _estimates(self, mode: Mode) -> tuple[int, int, int]:
+        if mode.shortest is not None and mode.longest is not None:
+            return mode.shortest, mode.duration, mode.longest
+        if mode.duration == 0:
+            return 0, 0, 0
+        shortest, longest = self.estimator(mode.duration)
+        if not 0 <= shortest <= mode.duration <= longest <= limits.HORIZON:
+            raise PluginError(
+                f"the estimator gave {shortest} and {longest}, which do not enclose {mode.duration}"
+            )
+        return shortest, mode.duration, longest
+
+
+def entropy(shortest: int, probable: int, longest: int, slack: int, interval: float = 1.0) -> float:
+    """`(E / range) * ln(range / δt)`, where E is the overrun that slack does not absorb."""
+    spread, unfavourable = longest - shortest, max(0, longest - probable - slack)
+    return unfavourable / spread * math.log(spread / interval) if spread > interval else 0.0

@@ -1,0 +1,107 @@
+"""Where each searching stage gets its new candidates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hiveplan import PluginError, Schedule, Search
+from hiveplan.kernels import Floats2D, Ints2D
+from hiveplan.protocols import Candidates, ModeRule, PriorityRule, Repair
+
+
+@dataclass
+class RuleSampler:
+    """A random mode rule, the repair, then a random priority rule. Ties fall at random."""
+
+    mode_rules: Sequence[ModeRule]
+    priority_rules: Sequence[PriorityRule]
+    repair: Repair
+
+    def __call__(self, search: Search, count: int, guided: bool) -> Candidates:
+        modes = self._modes(search, count, self.mode_rules if guided else ())
+        if search.problem.mode_counts.max() > 1:
+            self._repair(search, modes)
+        keys = self._keys(search, modes, self.priority_rules if guided else ())
+        return search.problem.orders_from_keys(keys), modes
+
+    def _modes(self, search: Search, count: int, rules: Sequence[ModeRule]) -> Ints2D:
+        problem, rng = search.problem, search.rng
+        shape = problem.network.durations.shape
+        lacking = np.arange(shape[1]) >= problem.mode_counts[:, None]
+        draws = rng.random((count, *shape)) + lacking
+        picks = rng.integers(max(1, len(rules)), size=count)
+        for pick in np.unique(picks) if rules else ():
+            scores = np.where(lacking, np.inf, _scores(rules[pick], shape, problem))
+            draws[picks == pick] += scores > scores.min(axis=1, keepdims=True)
+        return draws.argmin(axis=2)
+
+    def _repair(self, search: Search, modes: Ints2D) -> None:
+        # Half of what is left stays for judging the candidates.
+        effort, reserve = (
+            search.evaluations_left // (2 * max(1, len(modes))),
+            search.seconds_left / 2,
+        )
+        for row in modes:
+            if not search.running or search.seconds_left < reserve:
+                return
+            mended = np.asarray(self.repair(search, row.copy(), effort))
+            if (
+                mended.shape != row.shape
+                or mended.dtype.kind not in "iu"
+                or not ((mended >= 0) & (mended < search.problem.mode_counts)).all()
+            ):
+                raise PluginError(
+                    f"repair '{_name(self.repair)}' must return a valid mode for each activity"
+                )
+            row[:] = mended
+
+    def _keys(self, search: Search, modes: Ints2D, rules: Sequence[PriorityRule]) -> Floats2D:
+        keys = search.rng.random(modes.shape)
+        picks = search.rng.integers(max(1, len(rules)), size=len(modes))
+        for pick in np.unique(picks) if rules else ():
+            rows = picks == pick
+            if search.running:
+                scores = _scores(rules[pick], modes[rows].shape, search.problem, modes[rows])
+                keys[rows] = np.lexsort((keys[rows], scores)).argsort(axis=1)
+        return keys
+
+
+@dataclass
+class NeighbourSampler:
+    """Short random walks from known schedules that never leave the time-frame."""
+
+    known: Sequence[Schedule]
+    steps: int
+
+    def __call__(self, search: Search, count: int, guided: bool) -> Candidates:
+        origins = [self.known[pick] for pick in search.rng.integers(len(self.known), size=count)]
+        shape = count, search.problem.size
+        orders = search.problem.orders_from_keys(
+            np.reshape([each.starts for each in origins], shape)
+        )
+        genes = search.encode(
+            orders, np.reshape([each.modes for each in origins], shape).astype(np.int64)
+        )
+        for _ in range(self.steps):
+            moved = search.evaluate(search.vary(genes))
+            genes[moved.feasible] = moved.genes[moved.feasible]
+        return search.express(genes)
+
+
+def _scores(rule: Any, shape: tuple[int, ...], *arguments: Any) -> Floats2D:
+    returned = rule(*arguments)
+    try:
+        scores = np.broadcast_to(np.asarray(returned, np.float64), shape)
+    except (TypeError, ValueError):
+        scores = np.array(np.nan)
+    if np.isnan(scores).any():
+        raise PluginError(f"rule '{_name(rule)}' must return numbers of the shape {shape}")
+    return scores
+
+
+def _name(component: Any) -> str:
+    return str(getattr(component, "__name__", type(component).__name__))
