@@ -3,8 +3,9 @@
 from hiveplan import hookimpl
 from hiveplan.protocols import Components
 from hiveplan_plugins.encodings.activity_list import ActivityList
+from hiveplan_plugins.encodings.random_key import RandomKey
 
 
 @hookimpl
 def hiveplan_encodings() -> Components:
-    return {"activity_list": ActivityList}
+    return {"activity_list": ActivityList, "random_key": RandomKey}

@@ -4,11 +4,27 @@ from hiveplan import hookimpl
 from hiveplan.protocols import Components
 from hiveplan_plugins.optimisers.abc import phases
 from hiveplan_plugins.optimisers.abc.colony import BeeColony
+from hiveplan_plugins.optimisers.annealing import Annealing
+from hiveplan_plugins.optimisers.cpsat.optimiser import CpSat
+from hiveplan_plugins.optimisers.cuckoo import CuckooSearch
+from hiveplan_plugins.optimisers.de import DifferentialEvolution
+from hiveplan_plugins.optimisers.eda import DistributionEstimation
+from hiveplan_plugins.optimisers.ga import GeneticAlgorithm
+from hiveplan_plugins.optimisers.random_search import RandomSearch
 
 
 @hookimpl
 def hiveplan_optimisers() -> Components:
-    return {"abc": BeeColony}
+    return {
+        "abc": BeeColony,
+        "annealing": Annealing,
+        "cpsat": CpSat,
+        "cuckoo": CuckooSearch,
+        "de": DifferentialEvolution,
+        "eda": DistributionEstimation,
+        "ga": GeneticAlgorithm,
+        "random": RandomSearch,
+    }
 
 
 @hookimpl

@@ -1,0 +1,35 @@
+"""The parallel generation scheme as a component."""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import dataclass
+
+from hiveplan import Problem, parameter
+from hiveplan.kernels import Ints2D
+
+
+@dataclass
+class Parallel:
+    """Moves forward in time, and at each moment starts what fits, in the order of the list.
+
+    When an activity misses its window, those that closed the window are delayed, and time goes
+    back to the first of them. No resource idles while an activity could use it, so for some
+    projects no list gives a shortest schedule.
+    """
+
+    retries: int = parameter(
+        10,
+        "Bound on unscheduling: how often, on average, an activity may be placed again.",
+        minimum=0,
+        maximum=1000,
+    )
+
+    def __post_init__(self) -> None:
+        # Imported kernels are compiled before a run, so only recipes that use this one wait for it.
+        importlib.import_module("hiveplan_plugins.decoders.parallel_scheme")
+
+    def __call__(self, problem: Problem, orders: Ints2D, modes: Ints2D) -> Ints2D:
+        from hiveplan_plugins.decoders.parallel_scheme import decode
+
+        return decode(problem, orders, modes, self.retries)

@@ -1,0 +1,152 @@
+"""The parallel generation scheme, with unscheduling for maximum lags."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hiveplan import Problem
+from hiveplan.kernels import NO_PATH, Ints, Ints2D, Network, ints, kernel, subroutine
+from hiveplan_plugins.decoders.profile import (
+    Profile,
+    book,
+    clear,
+    earliest_fit,
+    new_profile,
+    release,
+    segment_at,
+)
+
+
+class Agenda(NamedTuple):
+    """Work arrays, by activity except for the two lists."""
+
+    ranks: Ints  # places in the candidate's list
+    ready: Ints  # it cannot start earlier
+    waiting: Ints  # predecessors that have no start yet
+    eligible: Ints  # list of those that wait for none
+    sequence: Ints  # list of those that have a start, in the order they got it
+
+
+def decode(problem: Problem, orders: Ints2D, modes: Ints2D, retries: int) -> Ints2D:
+    heads = problem.longest_paths(modes)[0]
+    starts = np.full(orders.shape, NO_PATH, np.int64)
+    profile, agenda = problem.derived(_work_arrays)
+    _decode(problem.network, profile, agenda, orders, modes, heads, retries, starts)
+    return starts
+
+
+def _work_arrays(problem: Problem) -> tuple[Profile, Agenda]:
+    return new_profile(problem.network), Agenda(*ints(len(Agenda._fields), problem.size))
+
+
+@subroutine
+def _list_eligible(network: Network, agenda: Agenda, heads: Ints, starts: Ints) -> int:
+    """Set up the agenda for a partial schedule, and return the number of eligible activities."""
+    count = 0
+    for activity in range(len(starts)):
+        agenda.ready[activity], agenda.waiting[activity] = heads[activity], 0
+        for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
+            arc = network.in_arcs[slot]
+            if arc < network.forward_count and starts[network.sources[arc]] == NO_PATH:
+                agenda.waiting[activity] += 1
+        if agenda.waiting[activity] == 0 and starts[activity] == NO_PATH:
+            agenda.eligible[count] = activity
+            count += 1
+    return count
+
+
+@subroutine
+def _take_next(agenda: Agenda, count: int) -> int:
+    """The eligible activity that is ready first, by rank among equals. It moves to the end."""
+    eligible, last = agenda.eligible, count - 1
+    for slot in range(last):
+        rival, chosen = eligible[slot], eligible[last]
+        lead = agenda.ready[chosen] - agenda.ready[rival]
+        if lead > 0 or (lead == 0 and agenda.ranks[rival] < agenda.ranks[chosen]):
+            eligible[slot], eligible[last] = chosen, rival
+    return eligible[last]
+
+
+@subroutine
+def _earliest_by_lags(network: Network, modes: Ints, starts: Ints, activity: int) -> int:
+    earliest = 0
+    for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
+        arc = network.in_arcs[slot]
+        source = network.sources[arc]
+        earliest = max(earliest, starts[source] + network.lags[arc, modes[source], modes[activity]])
+    return earliest
+
+
+@subroutine
+def _delay_blockers(network: Network, modes: Ints, heads: Ints, starts: Ints, activity: int) -> int:
+    """Raise the heads of those whose maximum lags `activity` breaks, and count them."""
+    blockers = 0
+    for slot in range(network.out_offsets[activity], network.out_offsets[activity + 1]):
+        arc = network.out_arcs[slot]
+        target = network.targets[arc]
+        needed = starts[activity] + network.lags[arc, modes[activity], modes[target]]
+        if target != 0 and NO_PATH < starts[target] < needed:
+            blockers += heads[target] <= starts[target]
+            heads[target] = max(heads[target], needed)
+    return blockers
+
+
+@subroutine
+def _free_successors(network: Network, agenda: Agenda, count: int, activity: int) -> int:
+    for slot in range(network.out_offsets[activity], network.out_offsets[activity + 1]):
+        arc = network.out_arcs[slot]
+        if arc < network.forward_count:
+            agenda.waiting[network.targets[arc]] -= 1
+            if agenda.waiting[network.targets[arc]] == 0:
+                agenda.eligible[count] = network.targets[arc]
+                count += 1
+    return count
+
+
+@kernel
+def _decode(
+    network: Network,
+    profile: Profile,
+    agenda: Agenda,
+    orders: Ints2D,
+    all_modes: Ints2D,
+    all_heads: Ints2D,
+    retries: int,
+    all_starts: Ints2D,
+) -> None:
+    size = orders.shape[1]
+    for row in range(len(orders)):
+        modes, heads, starts = all_modes[row], all_heads[row], all_starts[row]
+        for place in range(size):
+            agenda.ranks[orders[row, place]] = place
+        segments, placed, undone = clear(profile), 0, 0
+        count = _list_eligible(network, agenda, heads, starts)
+        while count > 0:
+            activity = _take_next(agenda, count)
+            mode, now = modes[activity], agenda.ready[activity]
+            duration = network.durations[activity, mode]
+            earliest = max(now, _earliest_by_lags(network, modes, starts, activity))
+            segment = segment_at(profile, segments, earliest)
+            start, segment = earliest_fit(profile, segment, earliest, duration, activity, mode)
+            if start > now:
+                agenda.ready[activity] = start
+                continue
+            segments = book(profile, segments, segment, start, start + duration, activity, mode, 1)
+            starts[activity], agenda.sequence[placed] = start, activity
+            placed += 1
+            count = _free_successors(network, agenda, count - 1, activity)
+            blockers = 0
+            if undone < retries * size:
+                blockers = _delay_blockers(network, modes, heads, starts, activity)
+            while blockers > 0:
+                placed -= 1
+                undone += 1
+                last = agenda.sequence[placed]
+                blockers -= heads[last] > starts[last]
+                finish = starts[last] + network.durations[last, modes[last]]
+                segments = release(profile, segments, starts[last], finish, last, modes[last])
+                starts[last] = NO_PATH
+            if starts[activity] == NO_PATH:
+                count = _list_eligible(network, agenda, heads, starts)

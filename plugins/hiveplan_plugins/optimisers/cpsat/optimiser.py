@@ -1,0 +1,56 @@
+"""A short local search, then CP-SAT from its best schedule."""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import dataclass
+
+from hiveplan import Population, Search, parameter
+from hiveplan.protocols import SearchSetup
+
+_CLIMBERS = 10
+
+
+@dataclass
+class CpSat:
+    """OR-Tools' CP-SAT, started from our best schedule. Proves bounds; makespan only."""
+
+    warm_up: float = parameter(
+        0.2, "Share of the budget for finding the schedule to start from.", minimum=0, maximum=1
+    )
+    workers: int = parameter(1, "The solver's threads.", minimum=1, maximum=1024)
+    rate: int = parameter(
+        50_000,
+        "Evaluations charged for one second of the solver's deterministic time.",
+        minimum=1,
+        maximum=10**9,
+    )
+
+    def refusal(self, setup: SearchSetup) -> str | None:
+        if not getattr(setup.objective, "is_makespan", False):
+            return (
+                "it can only minimise the makespan. Use --recipe exact without --optimiser, "
+                "which runs it in stage 1 alone, or --recipe makespan."
+            )
+        try:
+            # This also keeps the slow import off the search's clock.
+            importlib.import_module("ortools.sat.python.cp_model")
+        except ImportError:
+            return "it needs OR-Tools. Install the extra: pip install 'hiveplan[exact]'"
+        return None
+
+    def __call__(self, search: Search) -> None:
+        from hiveplan_plugins.optimisers.cpsat.solving import Solving
+
+        climbers = search.evaluate(search.sample(_CLIMBERS))
+        _climb(search, climbers, until=self.warm_up)
+        if search.running:
+            Solving(search, self.workers, self.rate).run()
+        # Budget is left only if the solver gave up, as it does on numbers too large for it.
+        _climb(search, climbers, until=float("inf"))
+
+
+def _climb(search: Search, climbers: Population, until: float) -> None:
+    while search.running and search.progress < until:
+        climbers.accept(search.evaluate(search.vary(climbers.genes)), ties=True)
+        search.improve(climbers)
