@@ -1,0 +1,1 @@
+"""Many runs under one procedure: their instances, execution, store, statistics and report."""
