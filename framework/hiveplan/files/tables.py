@@ -1,0 +1,185 @@
+"""Tables as people and spreadsheets save them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from hiveplan.errors import InputError
+from hiveplan.files.source import Source
+
+# A title, notes or settings may stand above the header, but not without end.
+_HEADER_WITHIN = 60
+_SEPARATORS = (",", ";", "\t")
+_SEPARATOR_HINT = re.compile(r'\s*"?sep=([,;\t|])"?[ ]*\n', re.IGNORECASE)
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBER = re.compile(
+    r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?"
+)
+_GROUPED = re.compile(
+    r"([+-]?[1-9][0-9]{0,2}([ ,.'\u00a0\u202f\u2019])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?"
+)
+
+IsHeader = Callable[[list[str]], bool]
+"""Tells the header from other rows, given a row's cells as `column_key` spells them."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: tuple[str, ...]
+
+    def cell(self, column: int | None) -> str:
+        """The text in a column, or '' if the table or this row has no such column."""
+        return "" if column is None or column >= len(self.cells) else self.cells[column]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A header, the rows under it and those above it. Cells are trimmed; blank rows are gone.
+
+    `decimal` is the decimal mark that the file's separator implies, or '' if it implies none.
+    """
+
+    file: str
+    header: Row
+    rows: tuple[Row, ...]
+    above: tuple[Row, ...] = ()
+    decimal: str = ""
+
+    def column(self, *names: str) -> int | None:
+        """The column with the first of these names that the header has."""
+        keys = [column_key(cell) for cell in self.header.cells]
+        for key in map(column_key, names):
+            if keys.count(key) > 1:
+                repeated = self.header.cells[keys.index(key)]
+                raise self.error(self.header, f"the column '{repeated}' is repeated")
+            if key in keys:
+                return keys.index(key)
+        return None
+
+    def number(self, row: Row, column: int) -> Decimal:
+        try:
+            return parse_number(row.cell(column), self.decimal)
+        except InputError as error:
+            raise self.error(row, f"{self.header.cell(column)}: {error.cause}") from None
+
+    def error(self, row: Row, cause: str) -> InputError:
+        return InputError(cause, self.file, row.line)
+
+
+def column_key(heading: str) -> str:
+    """A heading without case, spaces or punctuation: `Task_Name` and `task name` are the same."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def parse_number(text: str, decimal: str = "") -> Decimal:
+    """A finite number, with a decimal point or comma and perhaps grouped thousands.
+
+    `1,234` and `1.234` can each be read in two ways, so they need the `decimal` mark to be known.
+    """
+    plain = text.strip().replace("\u2212", "-")
+    if grouped := _GROUPED.fullmatch(plain):
+        whole, mark, fraction = grouped.groups()
+        either_way = mark in ",." and whole.count(mark) == 1 and fraction is None
+        if either_way and mark != decimal:
+            raise InputError(
+                f"'{text}' is ambiguous: write {whole.replace(mark, '')} for the whole number, "
+                f"or {whole}0 for the fraction"
+            )
+        if not either_way:
+            plain = f"{whole.replace(mark, '')}.{fraction or ''}"
+    plain = plain.replace(",", ".")
+    if not _NUMBER.fullmatch(plain):
+        raise InputError(f"'{text[:40]}' is not a number" if text else "a number is missing")
+    return Decimal(plain)
+
+
+def read_csv(source: Source, is_header: IsHeader) -> Sheet | None:
+    """The table in a file with commas, semicolons or tabs, or None if no row is its header."""
+    hint = _SEPARATOR_HINT.match(source.text[:100])
+    found = []
+    for separator in (hint[1],) if hint else _SEPARATORS:
+        # The cut keeps recognition cheap when a large file is in another format.
+        head = _records(source.text[:100_000], separator, str(source.path), strict=False)
+        if (header := _header_among(head, is_header)) is not None:
+            found.append((len(header.cells), separator))
+    if not found:
+        return None
+    _, separator = max(found, key=lambda each: each[0])
+    records = _records(source.text, separator, str(source.path), strict=True)
+    rows = (row for row in records if not (hint and row.cells[0].lower().startswith("sep=")))
+    return find_sheet(rows, is_header, str(source.path), {",": ".", ";": ","}.get(separator, ""))
+
+
+def find_sheet(
+    rows: Iterable[Row], is_header: IsHeader, file: str, decimal: str = ""
+) -> Sheet | None:
+    """The table among rows from any source, or None if none of the first is its header."""
+    filled = (row for row in map(_trimmed, rows) if row.cells)
+    head = list(itertools.islice(filled, _HEADER_WITHIN))
+    if (header := _header_among(head, is_header)) is None:
+        return None
+    place = head.index(header)
+    sheet = Sheet(file, header, (*head[place + 1 :], *filled), tuple(head[:place]), decimal)
+    for row in sheet.rows:
+        if len(row.cells) > len(header.cells):
+            raise sheet.error(
+                row,
+                f"this row has {len(row.cells)} cells, but the header has {len(header.cells)}. "
+                "A cell that holds the separator needs quotation marks",
+            )
+    return sheet
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    `read_csv` takes that apostrophe off again. None is an empty cell.
+    """
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def _header_among(rows: Iterable[Row], is_header: IsHeader) -> Row | None:
+    first = itertools.islice(rows, _HEADER_WITHIN)
+    return next((row for row in first if is_header(list(map(column_key, row.cells)))), None)
+
+
+def _records(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Row]:
+    # Text holds no NUL, so only an open quotation mark can take this last line into a cell.
+    lines = itertools.chain(io.StringIO(text), ["\0"])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells == ["\0"] and line == reader.line_num:
+                return
+            if strict and cells and cells[-1].endswith("\0"):
+                raise InputError("a quotation mark is never closed", file, line)
+            if (row := _trimmed(Row(line, tuple(map(_unguarded, cells))))).cells:
+                yield row
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"not valid CSV: {error}", file, line) from None
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _trimmed(row: Row) -> Row:
+    cells = [cell.strip() for cell in row.cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(row.line, tuple(cells))
