@@ -48,7 +48,7 @@ class Choice:
         return built
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, **{name: _plain(value) for name, value in self.values.items()}}
+        return {"name": self.name, **{name: plain(value) for name, value in self.values.items()}}
 
 
 def choose(registry: Registry, kind: str, container: Any, key: Any) -> Choice:
@@ -124,9 +124,10 @@ def _built(value: Any) -> Any:
     return value.build() if isinstance(value, Choice) else value
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """A value as JSON can hold it. A component given in Python stands as its name."""
     if isinstance(value, Choice):
         return value.to_dict()
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     return pydantic_core.to_jsonable_python(value, fallback=label)

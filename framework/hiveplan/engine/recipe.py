@@ -28,6 +28,10 @@ _LONGEST_CHAIN = 8
 RecipeSource = str | PathLike[str] | Mapping[str, Any]
 
 
+class Refused(InputError):
+    """An optimiser has said that it cannot run one of the recipe's stages."""
+
+
 @dataclass(frozen=True)
 class RecipeStage:
     choice: Choice
@@ -157,7 +161,8 @@ def _stage(stage: Table, registry: Registry) -> RecipeStage:
     if refusal is not None and (reason := refusal(built)):
         name = choice.values["optimiser"].name
         cause = f"optimiser '{name}' cannot run the stage '{choice.name}': {reason}"
-        raise error_at(stage, "optimiser", cause)
+        place = error_at(stage, "optimiser", cause)
+        raise Refused(cause, place.file, place.line)
     share = _converted(stage, SHARE) if "share" in stage else float(searches)
     return RecipeStage(choice, share)
 

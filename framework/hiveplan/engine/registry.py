@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import functools
-import hashlib
-import importlib.metadata
 import inspect
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import pluggy
 
 from hiveplan import hookspecs
+from hiveplan.engine.loading import describe_with_place, installed_plugins, load_plugin_file
 from hiveplan.engine.parameters import Parameter, declared_parameters
 from hiveplan.errors import InputError, unknown_name
 
@@ -26,6 +22,20 @@ KINDS = {
     for hook in HOOKS
     if getattr(hookspecs, hook).__annotations__["return"] != "None"
 }
+COMPONENT_KINDS = [kind for kind in KINDS if kind != "recipe"]
+
+
+def in_words(kind: str) -> str:
+    return kind.replace("_", " ")
+
+
+def component_kind(words: str, known: Iterable[str] = COMPONENT_KINDS) -> str:
+    """A kind as a user types it: `colony-phase`, `colony phase`, `colony_phase` or `phase`."""
+    typed = words.lower().replace("-", "_").replace(" ", "_")
+    matching = [kind for kind in known if f"_{kind}".endswith(f"_{typed}")]
+    if len(matching) != 1:
+        raise InputError(unknown_name("kind", words, known))
+    return matching[0]
 
 
 @dataclass(frozen=True)
@@ -42,14 +52,23 @@ class Component:
         return declared_parameters(self.target)
 
     @property
+    def paragraphs(self) -> list[str]:
+        """The docstring, with each paragraph on one line."""
+        text = inspect.getdoc(self.target) or ""
+        # A dataclass without a docstring is given its signature for one.
+        if text.startswith(f"{getattr(self.target, '__name__', '')}("):
+            text = ""
+        return [" ".join(each.split()) for each in text.split("\n\n")]
+
+    @property
     def summary(self) -> str:
-        return " ".join((inspect.getdoc(self.target) or "").split("\n\n")[0].split())
+        return self.paragraphs[0]
 
 
 class Registry:
     """The installed plugins, and any `plugins` given as objects or as paths of Python files.
 
-    A faulty installed plugin is set aside and described in `faults`; the others keep working.
+    A faulty plugin is set aside and described in `faults`; the others keep working.
     """
 
     def __init__(self, plugins: Iterable[object] = ()) -> None:
@@ -57,12 +76,9 @@ class Registry:
         self._manager = pluggy.PluginManager("hiveplan")
         self._manager.add_hookspecs(hookspecs)
         self._components: dict[str, dict[str, Component]] = {kind: {} for kind in KINDS}
-        for origin, plugin in _installed_plugins():
-            if isinstance(plugin, BaseException):
-                self.faults.append(f"plugin {origin} failed on import: {_describe(plugin)}")
-            else:
-                self._register(plugin, origin)
-        for plugin in plugins:
+        for origin, plugin in installed_plugins():
+            self._register(plugin, origin)
+        for plugin in [plugins] if isinstance(plugins, str | PathLike) else plugins:
             self.add(plugin)
 
     @property
@@ -81,10 +97,30 @@ class Registry:
     def find(self, kind: str, name: str) -> Component:
         known = self._components[kind]
         if name not in known:
-            raise InputError(unknown_name(kind.replace("_", " "), name, known))
+            raise self._unknown(in_words(kind), name, known)
         return known[name]
 
+    def everything(self) -> list[Component]:
+        """The components of all kinds. Recipes are not among them."""
+        kinds = (self._components[kind] for kind in COMPONENT_KINDS)
+        return [component for named in kinds for component in named.values()]
+
+    def named(self, name: str, kind: str | None = None) -> list[Component]:
+        """The components that have a name. Kinds do not share their names, so several may."""
+        if kind is not None:
+            return [self.find(component_kind(kind), name)]
+        if found := [each for each in self.everything() if each.name == name]:
+            return found
+        raise self._unknown("component", name, {each.name for each in self.everything()})
+
+    def _unknown(self, what: str, name: str, known: Iterable[str]) -> InputError:
+        hint = f" Perhaps because {self.faults[-1]}" if self.faults else ""
+        return InputError(unknown_name(what, name, known) + hint)
+
     def _register(self, plugin: object, origin: str) -> None:
+        if isinstance(plugin, BaseException):
+            self.faults.append(f"plugin {origin} failed on import: {describe_with_place(plugin)}")
+            return
         if self._manager.is_registered(plugin):
             return
         try:
@@ -94,11 +130,7 @@ class Registry:
             self.faults.append(f"plugin {origin} is invalid: {' '.join(str(error).split())}")
             return
         hooks = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
-        for name in dir(plugin):
-            if name in hooks and name not in HOOKS:
-                self.faults.append(f"plugin {origin} has an {unknown_name('hook', name, HOOKS)}")
-            elif name in HOOKS and name not in hooks:
-                self.faults.append(f"plugin {origin} lacks @hiveplan.hookimpl above {name}")
+        self.faults += [f"plugin {origin} {fault}" for fault in _hook_faults(plugin, hooks)]
         for kind, hook in KINDS.items():
             if hook in hooks:
                 self._collect(kind, hook, plugin, origin)
@@ -110,64 +142,31 @@ class Registry:
             if not all(isinstance(each, Mapping) for each in offered):
                 raise TypeError("it must return a mapping from names to components")
         except Exception as error:
-            self.faults.append(f"plugin {origin} failed in {hook}: {_describe(error)}")
+            self.faults.append(f"plugin {origin} failed in {hook}: {describe_with_place(error)}")
             return
         known = self._components[kind]
         for name, target in (item for each in offered for item in each.items()):
+            offer = f"plugin {origin} offers the {in_words(kind)} {name!r}"
             if name in known:
                 self.faults.append(
-                    f"plugin {origin} offers the {kind.replace('_', ' ')} '{name}', but "
-                    f"{known[name].origin} already has that name. Give it another."
+                    f"{offer}, but {known[name].origin} already has that name. Give it another."
                 )
+            elif not isinstance(name, str) or not _can_be(kind, target):
+                self.faults.append(f"{offer} as {target!r}. Map each name to the component itself.")
             else:
                 known[name] = Component(kind, name, target, origin)
 
 
-def load_plugin_file(path: Path) -> ModuleType:
-    """Run a Python file as a module, once for each version of its content."""
-    try:
-        code = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"the plugin cannot be read: {error.strerror}", path) from None
-    resolved = str(path.resolve())
-    name = f"hiveplan_file_{hashlib.sha256(resolved.encode() + code).hexdigest()[:12]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = resolved
-        try:
-            exec(compile(code, resolved, "exec", dont_inherit=True), vars(module))
-        except (Exception, SystemExit) as error:
-            del sys.modules[name]
-            cause = f"the plugin failed on import: {_describe(error)}"
-            raise InputError(cause, path, _line_in(resolved, error)) from error
-    return sys.modules[name]
+def _hook_faults(plugin: object, hooks: list[str]) -> list[str]:
+    faults = [f"has an {unknown_name('hook', name, HOOKS)}" for name in hooks if name not in HOOKS]
+    unmarked = [name for name in dir(plugin) if name in HOOKS and name not in hooks]
+    faults += [f"lacks @hiveplan.hookimpl above {name}" for name in unmarked]
+    if not hooks and not faults:
+        return ["has no hook. Offer components from a function marked with @hiveplan.hookimpl."]
+    return faults
 
 
-@functools.cache
-def _installed_plugins() -> list[tuple[str, object]]:
-    """Each entry point's origin, with its module or the error that importing it raised."""
-
-    def built_in_first(point: importlib.metadata.EntryPoint) -> tuple[bool, str]:
-        return point.dist is None or point.dist.name != "hiveplan", point.value
-
-    loaded = []
-    for point in sorted(importlib.metadata.entry_points(group="hiveplan"), key=built_in_first):
-        try:
-            plugin = point.load()
-        except (Exception, SystemExit) as error:
-            plugin = error
-        loaded.append((f"{point.dist.name if point.dist else point.name} ({point.value})", plugin))
-    return loaded
-
-
-def _describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
-
-
-def _line_in(file: str, error: BaseException) -> int | None:
-    line, frame = getattr(error, "lineno", None), error.__traceback__
-    while frame is not None:
-        if frame.tb_frame.f_code.co_filename == file:
-            line = frame.tb_lineno
-        frame = frame.tb_next
-    return line
+def _can_be(kind: str, target: object) -> bool:
+    if kind == "recipe":
+        return isinstance(target, str | PathLike)
+    return callable(target) or hasattr(target, "express")

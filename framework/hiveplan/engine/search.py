@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Callable, Iterator
+import numbers
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hiveplan.engine.breeder import Breeder
 from hiveplan.engine.budget import Budget, BudgetSpent
 from hiveplan.engine.choices import label
+from hiveplan.engine.improving import Improving
 from hiveplan.engine.judge import Judge
+from hiveplan.engine.meter import OPTIMISER, WORK, Meter, Stalled
 from hiveplan.engine.population import Population
-from hiveplan.engine.portfolio import Entrant, Portfolio
-from hiveplan.engine.record import Best, Record
+from hiveplan.engine.record import Record
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Ints2D
 from hiveplan.model import validation
@@ -64,30 +67,33 @@ class Search:
         self._record = Record(goal.problem, budget, self._judge.sign, announce)
         self._record.raise_bound(goal.lower_bound)
         self._stops_at_bound = bool(getattr(setup.objective, "is_makespan", False))
-        self._encoding_name = f"encoding '{label(setup.encoding)}'"
-        self._spender = "optimiser"
-        self._portfolio: Portfolio | None = None
-        self._since_improving = 0
-        self._improver_credit = 0.0
-        self._step_best: Best | None = None
-        self._chunk = 1
+        self._breeder = Breeder(goal.problem, setup, rng)
+        self._meter = Meter(budget)
+        self._improving = Improving(self, self._meter, setup.improvers, setup.improver_share)
+        # Only a time limit may resize the chunks, or a result would depend on the clock.
+        steady = 1 + 100_000 // (goal.problem.size + len(goal.problem.arcs))
+        self._chunk = steady if budget.seconds is None else 1
 
     @property
     def running(self) -> bool:
         """False once the budget is spent or the best schedule is proven optimal."""
+        self._meter.note_call()
         return not (self._budget.exhausted or self._optimal)
 
     @property
     def progress(self) -> float:
         """The share of the budget that is used, from 0 to 1."""
+        self._meter.note_call()
         return self._budget.progress
 
     @property
     def evaluations(self) -> int:
+        self._meter.note_call()
         return self._budget.spent
 
     @property
     def evaluations_left(self) -> int:
+        self._meter.note_call()
         return self._budget.evaluations_left
 
     @property
@@ -123,87 +129,66 @@ class Search:
 
     def sample(self, count: int, *, guided: bool = True) -> Genes:
         """New candidates, by the stage's rules or else by chance. Repairing them is charged."""
-        with self._spending_as("initialiser"):
-            sampled = self._goal.sampler(self, count, guided)
-        return self._encode(
-            *validation.candidates(self.problem.network, sampled, count, "the sampler")
+        self._meter.note_call(WORK)
+        if not isinstance(count, numbers.Integral) or count < 0:
+            raise PluginError(f"{self._meter.spender} asked for {count!r} samples")
+        with self._meter.spending_as("initialiser"):
+            sampled = self._goal.sampler(self, int(count), guided)
+        return self._breeder.encode(
+            *validation.candidates(self.problem.network, sampled, int(count), "the sampler")
         )
 
     def vary(self, genes: Genes, moves: ArrayLike = 1) -> Genes:
         """Neighbours, each `moves` random operator moves away. `moves` may be an array."""
-        orders, modes = (table.copy() for table in self.express(genes))
-        operators = self._setup.operators
-        wanted = np.broadcast_to(np.asarray(moves), len(orders))
-        for move in range(int(wanted.max(initial=0))):
-            picks = (self.rng.random(len(orders)) * len(operators)).astype(np.int64)
-            picks[wanted <= move] = -1
-            for pick, operator in enumerate(operators):
-                if len(rows := (picks == pick).nonzero()[0]):
-                    moved = operator(self.problem, orders[rows], modes[rows], self.rng)
-                    orders[rows], modes[rows] = validation.candidates(
-                        self.problem.network, moved, len(rows), f"operator '{label(operator)}'"
-                    )
-        return self._encode(orders, modes)
+        self._meter.note_call(WORK)
+        return self._breeder.vary(genes, moves, self._meter.spender)
 
     def evaluate(self, genes: Genes) -> Population:
         """Judge candidates, at one evaluation each."""
         orders, modes = self.express(genes)
-        costs, starts = np.empty(len(modes)), np.empty_like(modes)
-        done = 0
+        costs, starts, done = np.empty(len(modes)), np.empty_like(modes), 0
         while done < len(modes):
-            if not self.running:
-                raise BudgetSpent
-            rows = slice(done, done + self._next_chunk(len(modes) - done))
-            began = self._budget.elapsed
-            costs[rows], starts[rows], decoded = self._judge.candidates(orders[rows], modes[rows])
-            count = rows.stop - done
-            self._chunk = min(
-                8 * count, math.ceil(count * _CHUNK_SECONDS / (self._budget.elapsed - began + 1e-9))
-            )
-            self._budget.spend(self._spender, count - decoded, decoded)
-            self._keep(costs[rows], modes[rows], starts[rows], self._judge.decoder_name)
-            done = rows.stop
+            count = min(len(modes) - done, self._chunk, self._budget.evaluations_left)
+            rows, done = slice(done, done + count), done + count
+            costs[rows], starts[rows] = self._judge_chunk(orders[rows], modes[rows])
         judged = Population(np.array(genes), costs, modes.copy(), starts)
-        if self._spender == "optimiser":
-            self._since_improving += done
-            if self._since_improving >= _IMPROVE_UNASKED_AFTER:
+        if self._meter.spender == OPTIMISER:
+            self._improving.judged_since += done
+            if self._improving.judged_since >= _IMPROVE_UNASKED_AFTER:
                 self.improve(judged)
         return judged
 
     def improve(self, population: Population) -> Population:
         """Give the recipe's improvers their share of the budget. Members improve in place."""
-        share = self._setup.improver_share
-        self._improver_credit += self._since_improving * share / (1 - share)
-        self._since_improving = 0
-        if self._spender != "optimiser" or not len(population):
-            return population
-        if self._portfolio is None:
-            self._portfolio = self._start_improvers()
-        while self._portfolio and self._improver_credit >= 1 and self.running:
-            self._take_turn(self._portfolio, population)
+        self._meter.note_call(WORK)
+        if not isinstance(population, Population):
+            raise PluginError("improve takes the Population that evaluate returned, not genes")
+        if self._meter.spender == OPTIMISER and len(population):
+            self._improving.improve(population)
         return population
 
     def express(self, genes: Genes) -> Candidates:
         """The activity lists and modes that genes stand for."""
-        expressed = self._setup.encoding.express(self.problem, genes)
-        origin = f"{self._spender} or {self._encoding_name}"
-        return validation.candidates(self.problem.network, expressed, len(genes), origin)
+        self._meter.note_call(WORK // 10)
+        return self._breeder.express(genes, self._meter.spender)
 
     def encode(self, orders: ArrayLike, modes: ArrayLike) -> Genes:
         """Genes for activity lists and modes."""
-        lists = validation.orders(self.problem.network, orders, self._spender)
-        return self._encode(
-            *validation.candidates(self.problem.network, (lists, modes), len(lists), self._spender)
+        self._meter.note_call(WORK // 10)
+        pair = validation.candidates(
+            self.problem.network, (orders, modes), None, self._meter.spender
         )
+        return self._breeder.encode(*pair)
 
     def submit(self, modes: ArrayLike, starts: ArrayLike) -> float:
         """Judge one finished schedule, at one evaluation, and return its cost."""
-        chosen, times = validation.schedules(self.problem.network, [modes], [starts], self._spender)
+        spender = self._meter.spender
+        chosen, times = validation.schedules(self.problem.network, [modes], [starts], spender)
         if self._budget.evaluations_left == 0:
             raise BudgetSpent
         costs = self._judge.schedules(chosen, times)
-        self._budget.spend(self._spender, 0, 1)
-        self._keep(costs, chosen, times, self._spender)
+        self._meter.spend(0, 1)
+        self._keep(costs, chosen, times, spender)
         if not self.running:
             raise BudgetSpent
         return float(costs[0])
@@ -212,10 +197,10 @@ class Search:
         """Count candidates that a component has judged by itself."""
         if min(screened, decoded) < 0 or screened + decoded > self._budget.evaluations_left:
             raise PluginError(
-                f"{self._spender} charged {screened + decoded} evaluations with "
+                f"{self._meter.spender} charged {screened + decoded} evaluations with "
                 f"{self._budget.evaluations_left} left. Stay within search.evaluations_left."
             )
-        self._budget.spend(self._spender, int(screened), int(decoded))
+        self._meter.spend(int(screened), int(decoded))
 
     def prove(self, lower_bound: int) -> None:
         """Report that no schedule has a makespan under `lower_bound`."""
@@ -225,66 +210,37 @@ class Search:
         for schedule in self._goal.known:
             modes, starts = np.array([schedule.modes]), np.array([schedule.starts])
             self._keep(self._judge.schedules(modes, starts), modes, starts, "an earlier stage")
-        with contextlib.suppress(BudgetSpent):
+        try:
             if self.running:
                 self._setup.optimiser(self)
+        except Stalled:
+            cause = (
+                f"optimiser '{label(self._setup.optimiser)}' keeps running but judges no "
+                "candidates. Call search.evaluate in every round, or return."
+            )
+            if self._record.best is None:
+                raise PluginError(cause) from None
+            warnings.warn(cause, stacklevel=1)
+        except BudgetSpent:
+            pass
         return self._record
 
     @property
     def _optimal(self) -> bool:
         return self._stops_at_bound and self._record.cost <= self._record.lower_bound
 
-    def _next_chunk(self, wanted: int) -> int:
-        # Only a time limit may shape the chunks, or a result would depend on the clock.
-        fixed = 1 + 100_000 // (self.problem.size + len(self.problem.arcs))
-        most = fixed if self._budget.seconds is None else self._chunk
-        return min(wanted, most, self._budget.evaluations_left)
+    def _judge_chunk(self, orders: Ints2D, modes: Ints2D) -> tuple[Floats, Ints2D]:
+        if self._budget.exhausted or self._optimal:
+            raise BudgetSpent
+        began, count = self._budget.elapsed, len(modes)
+        costs, starts, decoded = self._judge.candidates(orders, modes)
+        if self._budget.seconds is not None:
+            affordable = math.ceil(count * _CHUNK_SECONDS / (self._budget.elapsed - began + 1e-9))
+            self._chunk = min(max(self._chunk, 8 * count), affordable)
+        self._meter.spend(count - decoded, decoded)
+        self._keep(costs, modes, starts, self._judge.decoder_name)
+        return costs, starts
 
     def _keep(self, costs: Floats, modes: Ints2D, starts: Ints2D, origin: str) -> None:
         self._record.consider(costs, modes, starts, origin)
-        if self._step_best is not None and costs[row := costs.argmin()] < self._step_best.cost:
-            schedule = Schedule(tuple(modes[row].tolist()), tuple(starts[row].tolist()))
-            self._step_best = Best(float(costs[row]), schedule)
-
-    def _encode(self, orders: Ints2D, modes: Ints2D) -> Genes:
-        genes = np.asarray(self._setup.encoding.encode(self.problem, orders, modes, self.rng))
-        validation.rows(np.atleast_1d(genes), len(orders), self._encoding_name)
-        return genes
-
-    def _start_improvers(self) -> Portfolio:
-        entrants = []
-        for improver in self._setup.improvers:
-            name = label(improver)
-            with self._spending_as(name):
-                if (step := improver(self)) is not None:
-                    entrants.append(Entrant(name, step))
-        return Portfolio(entrants)
-
-    def _take_turn(self, portfolio: Portfolio, population: Population) -> None:
-        entrant = portfolio.next_entrant()
-        member = min(self.rng.integers(len(population), size=2), key=population.costs.__getitem__)
-        offered = population[member]
-        spent, cost = self.evaluations, self.best_cost
-        # One evaluation is held back, so that the step can always submit what it found.
-        effort = min(self.evaluations_left - 1, 1 + (self._budget.evaluations or 2**40) // 16)
-        self._step_best = unchanged = Best(float(offered.costs[0]), Schedule((), ()))
-        try:
-            with self._spending_as(entrant.name):
-                promise = entrant.step(offered, effort)
-            found = self._step_best
-        finally:
-            self._step_best = None
-        self._improver_credit -= max(self.evaluations - spent, 16)
-        portfolio.report(entrant, self.best_cost < cost, promise)
-        if found is not unchanged:
-            modes, starts = np.array([found.schedule.modes]), np.array([found.schedule.starts])
-            genes = self._encode(self.problem.orders_from_keys(starts), modes)
-            population[member] = Population(genes, np.array([found.cost]), modes, starts)
-
-    @contextlib.contextmanager
-    def _spending_as(self, spender: str) -> Iterator[None]:
-        previous, self._spender = self._spender, spender
-        try:
-            yield
-        finally:
-            self._spender = previous
+        self._improving.notice(costs, modes, starts)

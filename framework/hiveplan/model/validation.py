@@ -64,14 +64,22 @@ def schedules(
     return checked
 
 
-def candidates(network: Network, pair: Any, count: int, origin: str) -> tuple[Ints2D, Ints2D]:
-    """A component's `(orders, modes)`, with `count` rows each."""
+def candidates(
+    network: Network, pair: Any, count: int | None, origin: str
+) -> tuple[Ints2D, Ints2D]:
+    """A component's `(orders, modes)`, with `count` rows each, or any number if that is None."""
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise PluginError(f"{origin} must return the pair (orders, modes)")
     checked = orders(network, pair[0], origin), modes(network, pair[1], origin)
     for table in checked:
-        rows(table, count, origin)
+        rows(table, len(checked[0]) if count is None else count, origin)
     return checked
+
+
+def are_candidates(network: Network, lists: Ints2D, chosen: Ints2D) -> bool:
+    """The check of the values alone, for tables whose shape and type are known to be right."""
+    invalid_list = first_invalid_list(network, lists, ints(lists.shape[1]))
+    return invalid_list < 0 and first_invalid_modes(network, chosen) < 0
 
 
 def rows(table: Any, count: int, origin: str) -> None:

@@ -1,5 +1,8 @@
 from __future__ import annotations
 
+import contextlib
+import json
+import sys
 from typing import Annotated
 
 import typer
@@ -8,6 +11,7 @@ from rich.table import Table
 from hiveplan.cli import options
 from hiveplan.cli.output import console, warn
 from hiveplan.engine.registry import Registry
+from hiveplan.engine.schema import recipe_schema
 from hiveplan.errors import InputError
 from hiveplan.files.documents import load_document
 from hiveplan.files.source import Source
@@ -18,13 +22,23 @@ def command(
         str | None, typer.Argument(help="Print this recipe, to copy and change.")
     ] = None,
     plugins: options.PluginFiles = None,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Print the JSON Schema of recipes, for an editor.")
+    ] = False,
 ) -> None:
     """List the recipes, or print one."""
-    registry = Registry(plugins or ())
+    with contextlib.redirect_stdout(sys.stderr):
+        registry = Registry(plugins or ())
     warn(registry.faults)
-    if name is not None:
+    if schema:
+        print(json.dumps(recipe_schema(registry), indent=1))
+    elif name is not None:
         print(Source.open(registry.find("recipe", name).target).text, end="")
-        return
+    else:
+        _list(registry)
+
+
+def _list(registry: Registry) -> None:
     table = Table("Recipe", "What it does", box=None, pad_edge=False)
     table.columns[0].no_wrap = True
     for recipe in registry.components("recipe").values():

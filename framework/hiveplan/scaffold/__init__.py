@@ -1,0 +1,1 @@
+"""The package that `hiveplan new-plugin` writes."""

@@ -1,0 +1,123 @@
+"""Runs a component where it belongs: in a recipe, at the parameters that take its kind."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
+
+from hiveplan.engine.blame import plugin_at_fault
+from hiveplan.engine.choices import Choice
+from hiveplan.engine.loading import describe
+from hiveplan.engine.pipeline import run_recipe
+from hiveplan.engine.recipe import Recipe, Refused, load_recipe
+from hiveplan.engine.registry import Component
+from hiveplan.errors import HiveplanError
+from hiveplan.jit.compiler import prepare_kernels
+from hiveplan.model.project import Project
+from hiveplan.model.result import Result
+
+Answer = TypeVar("Answer")
+
+_BASE_RECIPE = "plain"
+EVALUATIONS = 600
+
+
+class Fault(Exception):
+    """What a check found wrong."""
+
+
+class Hung(Fault):
+    """A run did not end. Its thread cannot be stopped, so no later check can be trusted."""
+
+
+class Bench:
+    def __init__(self, component: Component, plugins: Sequence[object], patience: float) -> None:
+        self.component, self.plugins, self._patience = component, plugins, patience
+        base = load_recipe(_BASE_RECIPE, plugins=plugins)
+        self._stages = [self._stage(stage.choice, stage.share) for stage in base.stages]
+        hosts = [number for number, (_, is_host) in enumerate(self._stages) if is_host]
+        self.has_place = bool(hosts) or component.kind == "stage"
+        self._first_host = hosts[0] if hosts else len(self._stages) - 1
+        self.refusal = self._later_refusal() if self.has_place else None
+
+    def solve(
+        self,
+        project: Project,
+        *,
+        evaluations: int | None = EVALUATIONS,
+        time_limit: float | None = None,
+        whole: bool = False,
+    ) -> Result:
+        """Run up to the first stage that takes the component, or the `whole` recipe if it may."""
+
+        def run() -> Result:
+            recipe = self._recipe(whole and not self.refusal, evaluations, time_limit)
+            return run_recipe(project, recipe, seed=1)
+
+        return self.guarded(run, f"on {project.name}")
+
+    def guarded(self, work: Callable[[], Answer], where: str) -> Answer:
+        """`work`'s answer. An exception, a stalled search and a hang all become a `Fault`."""
+        future: Future[Answer] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", "optimiser .* keeps running")
+            threading.Thread(target=run, daemon=True).start()
+            if wait([future], self._patience).not_done:
+                raise Hung(f"{where}, it was still running after {self._patience:g} seconds")
+        if (error := future.exception()) is not None:
+            cause = str(error) if isinstance(error, HiveplanError) else describe(error)
+            raise Fault(f"{where}: {plugin_at_fault(error) or cause}") from error
+        return future.result()
+
+    def _later_refusal(self) -> str | None:
+        """Why the component declines a stage. Compiling here keeps that out of the patience."""
+        # The first check meets any other error again, and reports it.
+        with contextlib.suppress(Exception):
+            try:
+                self._recipe(True, EVALUATIONS, None)
+            except Refused as refused:
+                return refused.cause
+            finally:
+                prepare_kernels(lambda: None)
+        return None
+
+    def _recipe(self, whole: bool, evaluations: int | None, time_limit: float | None) -> Recipe:
+        stages = [stage for stage, _ in self._stages[: None if whole else self._first_host + 1]]
+        target = self.component.target
+        if self.component.kind == "stage":
+            others = [stage for stage in stages if stage["name"] != self.component.name]
+            own = {"name": target, "share": 1}
+            stages = [*others, own] if getattr(target, "needs_schedule", False) else [own]
+        budget = {"evaluations": evaluations, "time_limit": time_limit}
+        return load_recipe({"budget": budget, "stages": stages}, plugins=self.plugins)
+
+    def _stage(self, choice: Choice, share: float) -> tuple[dict[str, Any], bool]:
+        stage, is_host = self._with_component(choice)
+        if self.component.kind == "optimiser":
+            stage.pop("encoding", None)
+        # A bound that the first candidate meets would end the search before it is tried.
+        if self.component.kind != "bound" and "bounds" in stage:
+            stage["bounds"] = []
+        return {**stage, "share": share}, is_host
+
+    def _with_component(self, choice: Choice) -> tuple[dict[str, Any], bool]:
+        """The choice with the component in every parameter of its kind, and whether it has one."""
+        spec, is_host, target = choice.to_dict(), False, self.component.target
+        for name, declared in choice.component.parameters.items():
+            if declared.kind == self.component.kind:
+                spec[name], is_host = ([target, *spec[name]] if declared.is_list else target), True
+            elif isinstance(choice.values[name], Choice):
+                spec[name], inside = self._with_component(choice.values[name])
+                is_host |= inside
+        return spec, is_host
