@@ -161,7 +161,7 @@ def _hook_faults(plugin: object, hooks: list[str]) -> list[str]:
     faults = [f"has an {unknown_name('hook', name, HOOKS)}" for name in hooks if name not in HOOKS]
     unmarked = [name for name in dir(plugin) if name in HOOKS and name not in hooks]
     faults += [f"lacks @hiveplan.hookimpl above {name}" for name in unmarked]
-    if not hooks and not faults:
+    if not hooks and not faults and any(name[0] != "_" for name in dir(plugin)):
         return ["has no hook. Offer components from a function marked with @hiveplan.hookimpl."]
     return faults
 

@@ -23,10 +23,10 @@ class Annealing:
     """
 
     population: int = parameter(
-        8, "Independent chains, which step together.", minimum=1, maximum=100_000
+        4, "Independent chains, which step together.", minimum=1, maximum=100_000
     )
-    hottest: float = parameter(0.3, "First temperature, in mean rises.", minimum=1e-9, maximum=1e9)
-    coldest: float = parameter(0.03, "Last temperature, in mean rises.", minimum=1e-9, maximum=1e9)
+    hottest: float = parameter(0.1, "First temperature, in mean rises.", minimum=1e-9, maximum=1e9)
+    coldest: float = parameter(0.01, "Last temperature, in mean rises.", minimum=1e-9, maximum=1e9)
 
     def __post_init__(self) -> None:
         if self.coldest > self.hottest:

@@ -22,11 +22,11 @@ from hiveplan.kernels import Floats
 class CuckooSearch:
     """Cuckoo search: Lévy flights, counted in operator moves, and the abandoning of nests."""
 
-    population: int = parameter(25, "Number of nests.", minimum=2, maximum=100_000)
+    population: int = parameter(15, "Number of nests.", minimum=2, maximum=100_000)
     abandon: float = parameter(
-        0.25, "Share of the nests abandoned in each generation.", minimum=0, maximum=1
+        0.5, "Share of the nests abandoned in each generation.", minimum=0, maximum=1
     )
-    step: float = parameter(1.0, "Moves for a Lévy step of length 1.", minimum=0, maximum=1000)
+    step: float = parameter(2.0, "Moves for a Lévy step of length 1.", minimum=0, maximum=1000)
     exponent: float = parameter(
         1.5, "Index of the Lévy law; lower gives more long flights.", minimum=0.3, maximum=1.99
     )

@@ -24,7 +24,7 @@ class DifferentialEvolution:
     population: int = parameter(30, "Number of members.", minimum=4, maximum=100_000)
     weight: float = parameter(0.5, "Scale of the difference, F.", minimum=0, maximum=2)
     crossover: float = parameter(
-        0.1, "Chance that a key comes from the mutant, CR.", minimum=0, maximum=1
+        0.3, "Chance that a key comes from the mutant, CR.", minimum=0, maximum=1
     )
 
     encoding = "random_key"

@@ -22,10 +22,10 @@ from hiveplan.protocols import Candidates
 class DistributionEstimation:
     """Estimation of distribution: learns each activity's position and mode, and samples them."""
 
-    population: int = parameter(50, "Candidates in a generation.", minimum=1, maximum=100_000)
+    population: int = parameter(80, "Candidates in a generation.", minimum=1, maximum=100_000)
     elite: float = parameter(0.2, "Share of them that the model learns from.", minimum=0, maximum=1)
     learning_rate: float = parameter(
-        0.3, "How far the model moves in a generation.", minimum=0, maximum=1
+        0.1, "How far the model moves in a generation.", minimum=0, maximum=1
     )
     noise: float = parameter(
         2.0, "Activities in each candidate whose mode ignores the model, on average.", minimum=0

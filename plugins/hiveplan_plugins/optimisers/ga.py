@@ -25,10 +25,10 @@ class GeneticAlgorithm:
 
     population: int = parameter(40, "Number of members.", minimum=2, maximum=100_000)
     mode_mutations: float = parameter(
-        2.0, "Activities in a child that draw a new mode, on average.", minimum=0
+        3.0, "Activities in a child that draw a new mode, on average.", minimum=0
     )
     list_mutations: float = parameter(
-        2.0, "Activities in a child that try to swap with the next, on average.", minimum=0
+        8.0, "Activities in a child that try to swap with the next, on average.", minimum=0
     )
 
     def __call__(self, search: Search) -> None:
@@ -47,7 +47,7 @@ class GeneticAlgorithm:
 
     def _mutate(self, search: Search, orders: Ints2D, modes: Ints2D) -> Candidates:
         problem, rng = search.problem, search.rng
-        swapping = rng.random(orders.shape) < self.list_mutations / problem.size
+        swapping = rng.random(orders.shape) < min(0.5, self.list_mutations / problem.size)
         redrawn = rng.random(modes.shape) < self.mode_mutations / problem.size
         modes[redrawn] = rng.integers(problem.mode_counts[redrawn.nonzero()[1]])
         # One and a half places later is behind the next activity, unless that is a successor.

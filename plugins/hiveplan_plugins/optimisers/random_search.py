@@ -14,9 +14,9 @@ from hiveplan import Search, parameter
 class RandomSearch:
     """The control: judges fresh samples and learns nothing from them."""
 
-    population: int = parameter(30, "Candidates drawn at a time.", minimum=1, maximum=100_000)
+    population: int = parameter(100, "Candidates drawn at a time.", minimum=1, maximum=100_000)
     guided: float = parameter(
-        0.5, "Share of the draws that use the rules, not chance.", minimum=0, maximum=1
+        1.0, "Share of the draws that use the rules, not chance.", minimum=0, maximum=1
     )
 
     def __call__(self, search: Search) -> None:

@@ -15,8 +15,8 @@ from hiveplan.protocols import ColonyPhase
 class BeeColony:
     """Discrete artificial bee colony: repeats its phases over a set of food sources."""
 
-    population: int = parameter(30, "Number of food sources.", minimum=1, maximum=100_000)
-    limit: int = parameter(5, "Failed trials after which a source is abandoned.", minimum=1)
+    population: int = parameter(10, "Number of food sources.", minimum=1, maximum=100_000)
+    limit: int = parameter(200, "Failed trials after which a source is abandoned.", minimum=1)
     cycles: int | None = parameter(
         None, "Cycles to run; null runs until the budget ends.", minimum=0
     )
