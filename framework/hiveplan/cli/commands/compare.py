@@ -1,0 +1,114 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hiveplan.cli import options
+from hiveplan.cli.output import complain, console
+from hiveplan.engine.overrides import parse_setting
+from hiveplan.errors import InputError
+from hiveplan.report.text import printable
+
+_INTERRUPTED = 130
+
+
+def command(
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="STUDY.yaml | FILE...",
+            help="A study file or a shipped study's name; or instance files, folders and patterns.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the store and the report.")],
+    optimisers: Annotated[
+        str | None, typer.Option(metavar="a,b", help="Contenders: optimisers in one recipe.")
+    ] = None,
+    recipe: Annotated[
+        str | None, typer.Option(metavar="NAME|PATH", help="That recipe. Default: default.")
+    ] = None,
+    recipes: Annotated[
+        str | None, typer.Option(metavar="a,b", help="Contenders: whole recipes.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="Run the seeds 1 to N. Default: 5.")
+    ] = None,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    settings: options.Settings = None,
+    share_stages: Annotated[
+        int | None, typer.Option(metavar="N", help="Start all from the same first N stages.")
+    ] = None,
+    bounds: Annotated[
+        list[Path] | None, typer.Option(metavar="CSV", help="Best known makespans.")
+    ] = None,
+    results: Annotated[
+        list[Path] | None, typer.Option(metavar="CSV", help="Another tool's runs.")
+    ] = None,
+    plugins: options.PluginFiles = None,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Local processes.")] = 1,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler.")
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="A run has hung after so long with no evaluation."),
+    ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Make the failed runs again.")
+    ] = False,
+) -> None:
+    """Compare algorithms on many instances and write a report. The same command resumes."""
+    from hiveplan.study.comparison import conduct
+    from hiveplan.study.definition import is_study
+    from hiveplan.study.report import tables, terminal, verdict
+
+    from_file = is_study(sources[0])
+    budget = {"evaluations": evaluations, "time_limit": time_limit}
+    flags: dict[str, Any] = {
+        "instances": sources[from_file:] or None,
+        "contenders": _contenders(optimisers, recipes),
+        "recipe": recipe,
+        "seeds": seeds,
+        "budget": None if evaluations is None and time_limit is None else budget,
+        "set": dict(map(parse_setting, settings or ())) or None,
+        "shared": None if share_stages is None else {"stages": share_stages},
+        "bounds": bounds or None,
+        "results": results or None,
+        "plugins": plugins or None,
+        "timeout": timeout,
+    }
+    overrides = {key: value for key, value in flags.items() if value is not None}
+    observer = terminal.TerminalObserver(console(stderr=True))
+    try:
+        study = sources[0] if from_file else None
+        analysis, _ = conduct(study, overrides, out, jobs, cluster, retry_failed, observer)
+    except KeyboardInterrupt:
+        complain("Interrupted. The finished runs are kept, and the same command resumes.")
+        raise typer.Exit(_INTERRUPTED) from None
+    screen = console()
+    terminal.print_grid(screen, tables.ranking_table(analysis))
+    for sentence in (verdict.verdict(analysis), *verdict.cautions(analysis)):
+        screen.print(printable(sentence), soft_wrap=not screen.is_terminal)
+    screen.print(printable(f"Report: {out / 'report.html'}"), soft_wrap=True)
+
+
+def _contenders(optimisers: str | None, recipes: str | None) -> list[dict[str, str]] | None:
+    """Given both lists, each optimiser runs in each recipe."""
+    if optimisers is None and recipes is None:
+        return None
+    return [
+        {**optimiser, **recipe}
+        for recipe in _choices("recipe", recipes)
+        for optimiser in _choices("optimiser", optimisers)
+    ]
+
+
+def _choices(key: str, text: str | None) -> list[dict[str, str]]:
+    if text is None:
+        return [{}]
+    if not (names := [name.strip() for name in text.split(",") if name.strip()]):
+        raise InputError(f"--{key}s needs at least one name")
+    return [{key: name} for name in names]

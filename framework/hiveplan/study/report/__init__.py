@@ -1,0 +1,1 @@
+"""A study's verdict, tables and figures, for the terminal, the page and a paper."""

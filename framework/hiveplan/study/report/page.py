@@ -1,0 +1,82 @@
+"""Writes the page, and the files that go beside it."""
+
+from __future__ import annotations
+
+import base64
+import importlib.resources
+import itertools
+from collections.abc import Iterable
+from pathlib import Path
+
+import jinja2
+
+from hiveplan.files.tables import csv_text
+from hiveplan.files.writing import write_atomically
+from hiveplan.study.analysis import Analysis
+from hiveplan.study.report import tables, verdict
+from hiveplan.study.report.exports import COLUMNS, resolved_study, run_rows
+from hiveplan.study.report.figures import FIGURE_NAMES, pictures
+from hiveplan.study.report.grid import Grid
+from hiveplan.study.report.paper import paper_tables
+from hiveplan.study.tasks import package_version
+
+_MACHINE = ("processor", "cores", "system", "python", "numpy", "numba", "runs")
+
+
+def write_report(analysis: Analysis, folder: Path) -> None:
+    write_atomically(folder / "runs.csv", csv_text(itertools.chain([COLUMNS], run_rows(analysis))))
+    resolved = resolved_study(analysis.study, folder)
+    write_atomically(folder / "resolved-study.yaml", resolved)
+    figures = pictures(analysis)
+    for name, kind in itertools.product(FIGURE_NAMES, ("svg", "pdf")):
+        if name in figures:
+            write_atomically(folder / f"{name}.{kind}", getattr(figures[name], kind))
+        else:
+            (folder / f"{name}.{kind}").unlink(missing_ok=True)
+    paper = {analysis.names[each]: paper_tables(analysis, each) for each in analysis.ranking.order}
+    grids = {
+        "ranking": [tables.ranking_table(analysis), tables.sets_table(analysis)],
+        "tests": [tables.pairs_table(analysis)],
+        "stages": list(tables.stage_tables(analysis)),
+        "paper-tables": [grid for each in paper.values() for grid in each],
+    }
+    for name, each in grids.items():
+        write_atomically(folder / f"{name}.tex", _latex(each))
+    page = _template().render(
+        title=analysis.study.description or "Comparison of algorithms",
+        verdict=verdict.verdict(analysis),
+        cautions=list(verdict.cautions(analysis)),
+        procedure=list(verdict.procedure(analysis)),
+        friedman=tables.friedman_sentence(analysis),
+        grids=grids,
+        figures=figures,
+        unscheduled=tables.unscheduled_table(analysis),
+        paper=paper,
+        machines=_machines(analysis),
+        versions=_versions(analysis),
+        resolved=resolved,
+    )
+    write_atomically(folder / "report.html", page)
+
+
+def _latex(grids: Iterable[Grid]) -> str:
+    return "% Needs \\usepackage{booktabs}.\n" + "\n".join(grid.latex() for grid in grids)
+
+
+def _machines(analysis: Analysis) -> Grid:
+    rows = [[str(machine.get(key, "")) for key in _MACHINE] for machine in analysis.machines]
+    return Grid("Where the runs were made", [key.capitalize() for key in _MACHINE], rows, 6)
+
+
+def _versions(analysis: Analysis) -> list[str]:
+    code = dict.fromkeys(line for each in analysis.study.contenders for line in each.setup.code)
+    return [*code, *(f"{name} {package_version(name)}" for name in ("scipy", "matplotlib"))]
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    source = importlib.resources.files(__package__).joinpath("page.html.jinja")
+    return environment.from_string(source.read_text("utf-8"))
