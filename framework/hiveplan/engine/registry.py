@@ -126,8 +126,11 @@ class Registry:
         try:
             self._manager.register(plugin, f"{origin} {id(plugin)}")
         except pluggy.PluginValidationError as error:
-            self._manager.unregister(plugin)
-            self.faults.append(f"plugin {origin} is invalid: {' '.join(str(error).split())}")
+            # Older releases of pluggy leave it half registered.
+            if self._manager.is_registered(plugin):
+                self._manager.unregister(plugin)
+            cause = " ".join(str(error).splitlines()[1:]) or str(error)
+            self.faults.append(f"plugin {origin} is invalid: {cause}")
             return
         hooks = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
         self.faults += [f"plugin {origin} {fault}" for fault in _hook_faults(plugin, hooks)]

@@ -9,6 +9,7 @@ from hiveplan import Population, Search, parameter
 from hiveplan.protocols import SearchSetup
 
 _CLIMBERS = 10
+_PATIENCE_PER_ACTIVITY = 1000
 
 
 @dataclass
@@ -16,9 +17,15 @@ class CpSat:
     """OR-Tools' CP-SAT, started from our best schedule. Proves bounds; makespan only."""
 
     warm_up: float = parameter(
-        0.2, "Share of the budget for finding the schedule to start from.", minimum=0, maximum=1
+        0.2,
+        "Largest share of the budget for finding the schedule to start from.",
+        minimum=0,
+        maximum=1,
     )
     workers: int = parameter(1, "The solver's threads.", minimum=1, maximum=1024)
+    linearisation: int = parameter(
+        0, "How much linear programming the solver uses; 0 is none.", minimum=0, maximum=2
+    )
     rate: int = parameter(
         50_000,
         "Evaluations charged for one second of the solver's deterministic time.",
@@ -43,14 +50,25 @@ class CpSat:
         from hiveplan_plugins.optimisers.cpsat.solving import Solving
 
         climbers = search.evaluate(search.sample(_CLIMBERS))
-        _climb(search, climbers, until=self.warm_up)
+        self._warm_up(search, climbers)
         if search.running:
-            Solving(search, self.workers, self.rate).run()
+            Solving(search, self.workers, self.linearisation, self.rate).run()
         # Budget is left only if the solver gave up, as it does on numbers too large for it.
-        _climb(search, climbers, until=float("inf"))
+        while search.running:
+            _climb(search, climbers)
+
+    def _warm_up(self, search: Search, climbers: Population) -> None:
+        """Ends early once half of it has passed without a gain, so easy proofs come quickly."""
+        patience, last_gain = _PATIENCE_PER_ACTIVITY * search.problem.size, search.evaluations
+        while search.running and search.progress < self.warm_up:
+            cost = search.best_cost
+            _climb(search, climbers)
+            if search.best_cost < cost:
+                last_gain = search.evaluations
+            elif search.evaluations > 2 * last_gain + patience:
+                return
 
 
-def _climb(search: Search, climbers: Population, until: float) -> None:
-    while search.running and search.progress < until:
-        climbers.accept(search.evaluate(search.vary(climbers.genes)), ties=True)
-        search.improve(climbers)
+def _climb(search: Search, climbers: Population) -> None:
+    climbers.accept(search.evaluate(search.vary(climbers.genes)), ties=True)
+    search.improve(climbers)

@@ -24,7 +24,7 @@ class Found(NamedTuple):
 class Solving(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     """One call of the solver. Its deterministic time is charged, so a run can be repeated."""
 
-    def __init__(self, search: Search, workers: int, rate: int) -> None:
+    def __init__(self, search: Search, workers: int, linearisation: int, rate: int) -> None:
         super().__init__()
         self._search, self._rate, self._charged = search, rate, 0
         self._formulation = Formulation(search.problem, search.lower_bound, search.best)
@@ -35,6 +35,7 @@ class Solving(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         options.num_workers, options.random_seed = workers, int(search.rng.integers(2**31))
         options.interleave_search = workers > 1 and search.seconds_left == math.inf
         options.max_deterministic_time = search.evaluations_left / rate
+        options.linearization_level = linearisation
         options.catch_sigint_signal = False
 
     def on_solution_callback(self) -> None:

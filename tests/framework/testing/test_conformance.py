@@ -1,0 +1,162 @@
+"""Every built-in passes, and each check catches a plugin with its fault."""
+
+import random
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from hiveplan.engine.registry import Registry
+from hiveplan.testing import assert_conforms, check_plugin, checks
+from tests.support.cli import hiveplan
+
+
+@pytest.mark.parametrize(
+    "component", Registry().everything(), ids=lambda each: f"{each.kind}-{each.name}"
+)
+def test_every_built_in_conforms(component):
+    if component.name == "cpsat":
+        pytest.importorskip("ortools")
+    assert_conforms(component.name, component.kind)
+
+
+def climber(pick=lambda search, members: members.costs.argmin(), size=10):
+    """A sound optimiser, unless `pick` is faulty."""
+
+    def climb(search):
+        members = search.evaluate(search.sample(size))
+        while search.running:
+            parents = np.full(size, pick(search, members))
+            members.accept(search.evaluate(search.vary(members.genes[parents])))
+
+    return climb
+
+
+def overcharges_a_small_budget(search):
+    search.charge(screened=5)
+    climber()(search)
+
+
+def unseeded(search, members):
+    return np.random.default_rng().integers(len(members))
+
+
+def seeds_numpy(search, members):
+    np.random.seed(0)  # noqa: NPY002
+    return 0
+
+
+def draws_from_random(search, members):
+    random.random()
+    return 0
+
+
+def assumes_positive_costs(search, members):
+    search.rng.poisson(members.costs.min())
+    return 0
+
+
+def assumes_two_activities(search, members):
+    search.rng.choice(np.arange(1, search.problem.size - 1), 2, replace=False)
+    return 0
+
+
+def reverses(problem, orders, modes, rng):
+    return orders[:, ::-1], modes
+
+
+def ignores_resources(problem, orders, modes):
+    return problem.longest_paths(modes)[0]
+
+
+def failed(component, kind=None, **options):
+    findings = [each for each in check_plugin(component, kind, **options) if not each.passed]
+    assert all(each.detail and each.advice for each in findings)
+    return {each.check: each.detail for each in findings}
+
+
+def test_the_sound_optimiser_passes():
+    assert failed(climber()) == {}
+
+
+@pytest.mark.parametrize(
+    ("check", "optimiser"),
+    [
+        ("budget", overcharges_a_small_budget),
+        ("repeatability", climber(unseeded)),
+        ("global randomness", climber(seeds_numpy)),
+        ("global randomness", climber(draws_from_random)),
+        ("edge projects", climber(assumes_two_activities)),
+    ],
+)
+def test_one_fault_fails_its_own_check_and_no_other(check, optimiser):
+    assert list(failed(optimiser)) == [check]
+
+
+def test_a_fault_in_stage_3_fails_both_stages_but_not_the_first():
+    causes = failed(climber(assumes_positive_costs))
+    assert "lam < 0" in causes["both stages"]
+    assert "valid candidates" not in causes
+
+
+@pytest.mark.parametrize(
+    ("kind", "component", "cause"),
+    [
+        ("operator", reverses, "invalid activity list"),
+        ("decoder", ignores_resources, "infeasible schedule"),
+        ("objective", lambda problem, modes, starts: starts, "one finite number"),
+        ("bound", lambda problem: 10**6, "claimed the lower bound"),
+        ("optimiser", lambda search: None, "easy to schedule"),
+    ],
+)
+def test_invalid_output_fails(kind, component, cause):
+    assert cause in failed(component, kind)["valid candidates"]
+
+
+def test_overrunning_a_time_limit_fails(monkeypatch):
+    def dawdler(search):
+        search.evaluate(search.sample(5))
+        if search.seconds_left < 1:
+            time.sleep(0.1)
+
+    monkeypatch.setattr(checks, "_GRACE_SECONDS", 0.05)
+    assert "under a time limit" in failed(dawdler)["budget"]
+
+
+def test_a_hang_fails_and_ends_the_suite():
+    released = threading.Event()
+    try:
+        causes = failed(lambda search: released.wait(), patience=0.1)
+    finally:
+        released.set()
+    assert list(causes) == ["budget"]
+    assert "still running" in causes["budget"]
+
+
+def test_a_reader_that_trips_over_foreign_files_fails():
+    assert "IndexError" in failed(lambda source: source.text[0], "reader")["foreign files"]
+
+
+def test_a_parameter_without_a_default_fails():
+    assert "needs a value for size" in failed(lambda source, *, size: None, "reader")["defaults"]
+
+
+def test_assert_conforms_says_how_to_fix_it():
+    with pytest.raises(AssertionError, match=r"FAIL  repeatability.*\n.*Fix: .*search\.rng"):
+        assert_conforms(climber(unseeded))
+
+
+def test_the_command_gives_the_place_and_the_fix(tmp_path):
+    (path := tmp_path / "mine.py").write_text(
+        "import hiveplan\n"
+        "@hiveplan.hookimpl\n"
+        "def hiveplan_optimisers():\n"
+        "    return {'mine': lambda search: 1 / 0}\n"
+    )
+    for arguments in ([path], ["mine", "--plugin", path]):
+        ran = hiveplan("check-plugin", *arguments)
+        assert ran.status == 1
+        assert f"{path}, line 4" in ran.out
+        assert "Fix: " in ran.out
+    assert hiveplan("check-plugin", "absent").status == 2
