@@ -7,6 +7,8 @@ RESOURCES = 1_000
 ARCS = 500_000
 NUMBER = 10**9
 HORIZON = 10**12
+# Buffers and unscheduling can push starts past the horizon.
+LATEST_START = 100 * HORIZON
 # Kernels pad their tables to the largest number of modes, so the product has a limit of its own.
 TABLE_CELLS = 20_000_000
 NESTING = 32

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
 import importlib
 import os
 import pkgutil
@@ -48,10 +50,20 @@ def main() -> None:
         # A name that the terminal's encoding lacks must not cost the user a finished run.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="hiveplan")
+        try:
+            app(prog_name="hiveplan")
+        finally:
+            sys.stdout.flush()
     except HiveplanError as error:
         complain(f"error: {error}")
         sys.exit(2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        # Python flushes once more when it exits, and would fail again.
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno == errno.EPIPE:
+            sys.exit(1)
+        complain(f"error: {error.filename or 'the output'} cannot be written: {error.strerror}")
+        sys.exit(2)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from hiveplan.engine.choices import choose
+from hiveplan import limits
+from hiveplan.engine.choices import Choice, choose
 from hiveplan.engine.registry import Registry
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.documents import Items, Table, parse_document
@@ -43,11 +44,14 @@ def apply_setting(document: Table, key: str, value: Any, registry: Registry, pla
     """Set `budget.KEY`, `STAGE.KEY`, `stages.NUMBER.KEY`, or `KEY` in every stage that has it."""
     path = key.split(".")
     try:
+        if len(path) > limits.NESTING:
+            raise InputError(f"nested deeper than the limit of {limits.NESTING} levels")
         if path[0] == "budget":
             _assign(document, path, value, place)
             return
         stages, path = _addressed_stages(document, path, registry)
         for stage in stages:
+            _spell_out(stage, "stage", path, registry, place)
             _assign(stage, path, value, place)
             if path == ["optimiser"]:
                 _follow_optimiser(stage, registry)
@@ -75,7 +79,7 @@ def _addressed_stages(
     keys = {"budget.evaluations", "budget.time_limit"}
     for choice in choices:
         for name, value in choice.values.items():
-            inner = [f"{name}.{each}" for each in getattr(value, "values", ())]
+            inner = [f"{name}.{each}" for each in value.values] if isinstance(value, Choice) else []
             keys.update(
                 prefix + each for each in (name, *inner) for prefix in ("", f"{choice.name}.")
             )
@@ -89,22 +93,44 @@ def without_share(stage: Table) -> Table:
     return copy
 
 
+def _spell_out(holder: Any, kind: str, path: list[str], registry: Registry, place: Place) -> None:
+    """Write down the components that a key passes through, where the recipe relies on defaults."""
+    name, key = holder.get("name") if isinstance(holder, Table) else None, path[0]
+    component = registry.components(kind).get(name) if isinstance(name, str) else None
+    declared = component.parameters.get(key) if component else None
+    if len(path) == 1 or declared is None or declared.kind is None:
+        return
+    if key not in holder:
+        holder[key] = editable(declared.default, place)
+    parent: Any = holder
+    step: Any = key
+    if declared.is_list:
+        if not isinstance(holder[key], Items):
+            holder[key] = editable([] if holder[key] is None else [holder[key]], place)
+        parent, step, path = holder[key], _position(holder[key], path[1]), path[1:]
+    if len(path) > 1:
+        _spell_out(_opened(parent, step, place), declared.kind, path[1:], registry, place)
+
+
+def _opened(holder: Any, key: Any, place: Place) -> Any:
+    """`holder[key]` as something to descend into: a bare name becomes a mapping with that name."""
+    current = holder[key] if isinstance(holder, list) else holder.get(key)
+    if not isinstance(current, Table | Items):
+        holder[key] = Table(*holder.places.get(key, place))
+        if current is not None:
+            holder[key]["name"] = current
+    return holder[key]
+
+
 def _assign(holder: Any, path: list[str], value: Any, place: Place) -> None:
     key: Any = _position(holder, path[0]) if isinstance(holder, list) else path[0]
-    current = holder[key] if isinstance(holder, list) else holder.get(key)
-    if len(path) == 1:
-        # Naming the component that is already there keeps its parameters.
-        if not (
-            isinstance(value, str) and isinstance(current, Table) and current.get("name") == value
-        ):
-            holder[key], holder.places[key] = editable(value), place
+    if len(path) > 1:
+        _assign(_opened(holder, key, place), path[1:], value, place)
         return
-    if not isinstance(current, Table | Items):
-        named, current = current, Table(*holder.places.get(key, place))
-        if named is not None:
-            current["name"] = named
-        holder[key] = current
-    _assign(current, path[1:], value, place)
+    current = holder[key] if isinstance(holder, list) else holder.get(key)
+    # Naming the component that is already there keeps its parameters.
+    if not (isinstance(value, str) and isinstance(current, Table) and current.get("name") == value):
+        holder[key], holder.places[key] = editable(value), place
 
 
 def _position(items: list[Any], word: str) -> int:

@@ -7,7 +7,7 @@ from os import PathLike
 
 from hiveplan.engine.choices import choose
 from hiveplan.engine.registry import Registry
-from hiveplan.errors import InputError
+from hiveplan.errors import InputError, PluginError
 from hiveplan.files.source import Source
 from hiveplan.model.project import Project
 
@@ -26,7 +26,9 @@ def read_source(source: Source, registry: Registry) -> Project:
             project = choose(registry, "reader", [name], 0).build()(source)
         except InputError as error:
             raise source.error(error.cause, error.line) from None
-        if project is not None:
+        if isinstance(project, Project):
             return project
+        if project is not None:
+            raise PluginError(f"reader '{name}' must return a hiveplan.Project or None")
     source.require_text()
     raise source.error(f"not a project in any known format ({', '.join(names)})", 1)

@@ -6,6 +6,8 @@ where a truth value is wanted and `1.10` stays `1.10` where a name is.
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +17,8 @@ from hiveplan import limits
 from hiveplan.errors import InputError
 from hiveplan.files.source import Source
 
+_ESCAPE = re.compile(r"\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_CHARACTERS_IN_A_VALUE = 32
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 
 
@@ -49,10 +53,19 @@ def load_document(source: Source) -> Any:
     if text.lstrip().startswith(("{", "[")):
         # JSON may be indented with tabs, which YAML forbids, and holds none inside its strings.
         text = text.replace("\t", " ")
+        if "\\u" in text:
+            text = _ESCAPE.sub(_joined_surrogates, text)
     return parse_document(text, str(source.path))
 
 
+def check_size(text: str, file: str) -> None:
+    """Refuse too many values by counting their separators, which takes no time beside parsing."""
+    if sum(map(text.count, ("\n", ",", ":", "[", "{", "- "))) > limits.YAML_VALUES:
+        raise InputError(f"more than the limit of {limits.YAML_VALUES:,} values", file, 1)
+
+
 def parse_document(text: str, file: str) -> Any:
+    check_size(text, file)
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
         return _Assembler(yaml.parse(text, loader), file).document()
@@ -60,8 +73,9 @@ def parse_document(text: str, file: str) -> Any:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         cause = " ".join(part for part in (error.context, error.problem) if part)
         raise InputError(f"not valid YAML: {cause}", file, line) from None
-    except (yaml.YAMLError, UnicodeError) as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+    except (yaml.YAMLError, UnicodeError):
+        control = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, control.start() if control else 0) + 1
         raise InputError("not valid YAML: it holds a control character", file, line) from None
 
 
@@ -73,6 +87,14 @@ def check_format(document: Any, newest: int, what: str) -> None:
     if int(version) > newest:
         cause = f"this {what} has format {version}, and this Hiveplan reads up to format {newest}."
         raise error_at(document, "format", f"{cause} Upgrade Hiveplan to open it.")
+
+
+def _joined_surrogates(escape: re.Match[str]) -> str:
+    """JSON escapes a character past U+FFFF in two halves, and YAML in one piece."""
+    if len(escape[0]) == 2:
+        return escape[0]
+    character = json.loads(f'"{escape[0].lower()}"')
+    return f"\\U{ord(character):08x}"
 
 
 class _Assembler:
@@ -104,6 +126,8 @@ class _Assembler:
         before = self.values
         self._count(event, 1)
         if isinstance(event, yaml.ScalarEvent):
+            # Aliases of one long text could otherwise stand for gigabytes.
+            self.values += len(event.value) // _CHARACTERS_IN_A_VALUE
             plain = not event.style and event.tag is None
             value = None if plain and event.value in _NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):

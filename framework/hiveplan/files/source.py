@@ -34,6 +34,8 @@ class Source:
                 data = file.read(limits.FILE_BYTES + 1)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", path) from None
+        except ValueError:
+            raise InputError("cannot be read: no file can have this name", path) from None
         if len(data) > limits.FILE_BYTES:
             raise InputError(f"is larger than the limit of {limits.FILE_BYTES >> 20} MB", path)
         return cls(Path(path), data)
@@ -47,8 +49,10 @@ class Source:
             except UnicodeDecodeError:
                 continue
             text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-            if text.rstrip().endswith("\x1a"):
-                text = text.rstrip().rstrip("\x1a")
+            # DOS ends a file with this mark, and may pad the last block.
+            content, mark, padding = text.partition("\x1a")
+            if mark and not padding.strip("\x1a\0 \t\n"):
+                text = content
             return "" if "\0" in text else text
         return ""
 

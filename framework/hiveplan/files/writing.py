@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
 import os
+import shutil
 import tempfile
 import threading
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
@@ -14,32 +18,53 @@ from hiveplan.errors import InputError
 def check_writable(path: str | PathLike[str]) -> None:
     """Fail now, before any work is done, if `path` cannot be written later."""
     target = Path(path)
-    if target.is_dir():
-        raise InputError("cannot be written: it is a folder", target)
-    try:
-        with tempfile.TemporaryFile(dir=target.parent):
-            pass
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", target) from None
+    with _reporting_failure(path):
+        _check_replaceable(target)
+        if not _is_stream(target):
+            with tempfile.TemporaryFile(dir=target.resolve().parent) as probe:
+                probe.write(b"\0")
 
 
 def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
     """Replace `path` with `content` in one step. Text is written as UTF-8."""
-    data = content.encode() if isinstance(content, str) else content
-    target = Path(path).resolve()
-    draft = target.with_name(f".hiveplan-{os.getpid()}-{threading.get_ident()}.part")
-    try:
-        if target.exists() and not target.is_file():
-            # A pipe or device must be written to, never replaced.
-            target.write_bytes(data)
+    # A project named after a file can hold bytes that are not text.
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    with _reporting_failure(path):
+        _check_replaceable(Path(path))
+        if _is_stream(Path(path)):
+            Path(path).write_bytes(data)
             return
+        target = Path(path).resolve()
+        draft = target.with_name(f".hiveplan-{os.getpid()}-{threading.get_ident()}.part")
         try:
             with draft.open("wb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", path) from None
+
+
+def _check_replaceable(target: Path) -> None:
+    if target.is_dir():
+        raise OSError(errno.EISDIR, "it is a folder")
+    # Renaming over a read-only file would succeed, against its owner's wish.
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, "it is read-only")
+
+
+def _is_stream(target: Path) -> bool:
+    """A pipe or device must be written to, never replaced."""
+    return target.exists() and not target.is_file()
+
+
+@contextlib.contextmanager
+def _reporting_failure(path: str | PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be written: {cause}", path) from None

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Mapping
 from os import PathLike
-from typing import Any
+from typing import Annotated, Any
 
 import pydantic
 
+from hiveplan import limits
 from hiveplan.errors import InputError
-from hiveplan.files.documents import check_format, error_at, load_document
+from hiveplan.files.documents import check_format, check_size, error_at, load_document
 from hiveplan.files.source import Source
 from hiveplan.model.project import Project
 from hiveplan.model.result import RESULT_FORMAT, Result, StageResult, Status
 from hiveplan.model.schedule import Schedule
 
+_Time = Annotated[int, pydantic.Field(ge=-limits.LATEST_START, le=limits.LATEST_START)]
+_Row = Annotated[
+    list[_Time], pydantic.Field(min_length=1, max_length=limits.ACTIVITIES + 2, fail_fast=True)
+]
+
 
 class _Stage(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     name: str
     makespan: int
-    modes: list[int]
-    starts: list[int] = pydantic.Field(min_length=1)
+    modes: _Row
+    starts: _Row
     robustness: float = 0.0
     objective: float | None = None
     evaluations: int = 0
@@ -37,12 +44,12 @@ class _Identity(pydantic.BaseModel, defer_build=True):
 class StoredResult(pydantic.BaseModel, defer_build=True):
     """A result file's content. Only `stages` is required, so other tools can write one."""
 
-    stages: list[_Stage]
+    stages: list[_Stage] = pydantic.Field(fail_fast=True)
     status: Status = "feasible"
     reason: str | None = None
     interrupted: bool = False
-    lower_bound: int | None = None
-    time_frame: tuple[int, int] | None = None
+    lower_bound: _Time | None = None
+    time_frame: tuple[_Time, _Time] | None = None
     project: _Identity | None = None
     version: str = ""
     seed: int = 0
@@ -65,14 +72,15 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
 
 def load_stored_result(path: str | PathLike[str]) -> StoredResult:
     source = Source.open(path)
+    check_size(source.require_text(), str(source.path))
     try:
-        document = json.loads(source.require_text())
+        document = json.loads(source.text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
-    except RecursionError:
-        raise source.error("nested too deeply", 1) from None
-    except InputError:
-        raise
+    except (RecursionError, KeyError):
+        # This parser names the line of the repeated key or of the nesting.
+        load_document(source)
+        raise source.error("repeats a key or is nested too deeply", 1) from None
     except ValueError:
         raise source.error("holds a number with too many digits", 1) from None
     if not isinstance(document, dict):
@@ -99,8 +107,16 @@ def _validated(document: Mapping[str, Any], located: Any) -> StoredResult:
         return StoredResult.model_validate(document)
     except pydantic.ValidationError as error:
         fault = error.errors()[0]
-        *parents, key = fault["loc"]
+        *parents, key = fault["loc"] or ("",)
         for parent in parents:
-            located = located[parent]
+            with contextlib.suppress(LookupError):
+                located = located[parent]
         cause = f"{'.'.join(map(str, fault['loc']))}: {fault['msg'].lower()}"
         raise error_at(located, key, cause) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        raise KeyError
+    return table

@@ -6,12 +6,12 @@ from hiveplan import Activity, Mode, Project, Resource, Source, limits
 from hiveplan_plugins.readers.rows import (
     Row,
     Rows,
+    Tally,
     check_count,
-    check_dummy,
     check_successors,
-    finish_to_start_arcs,
     leading_numbers,
 )
+from hiveplan_plugins.readers.sections import check_dummy, finish_to_start_arcs
 
 
 class _Numbers:
@@ -37,11 +37,13 @@ def read_patterson(source: Source) -> Project | None:
     jobs, resource_count = numbers.take(2, "the header")
     check_count(numbers.row, jobs, "activities", limits.ACTIVITIES + 2, least=2)
     check_count(numbers.row, resource_count, "resources", limits.RESOURCES)
+    tally = Tally(jobs, resource_count)
+    tally.add(numbers.row, modes=1, arcs=0)
     capacities = numbers.take(resource_count, "the capacities")
-    activities, successors, arc_count = [], [], 0
+    activities, successors = [], []
     for job in range(1, jobs + 1):
         duration, *demands, count = numbers.take(resource_count + 2, f"activity {job} of {jobs}")
-        check_count(numbers.row, arc_count := arc_count + count, "arcs", limits.ARCS)
+        tally.add(numbers.row, modes=1, arcs=count)
         targets = numbers.take(count, f"the successors of activity {job}")
         check_successors(numbers.row, job, targets, range(1, jobs + 1))
         activities.append(Activity(str(job), (Mode(duration, tuple(demands)),)))

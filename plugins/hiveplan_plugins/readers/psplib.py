@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from hiveplan import Project, Source, limits
-from hiveplan_plugins.readers.rows import (
-    Row,
-    Rows,
-    check_count,
-    check_successors,
-    finish_to_start_arcs,
-    read_activities,
-    read_resources,
-)
+from hiveplan_plugins.readers.rows import Row, Rows, Tally, check_count, check_successors, found
+from hiveplan_plugins.readers.sections import finish_to_start_arcs, read_activities, read_resources
 
 _OPENING = re.compile(r"^[ \t]*(jobs[ \t]*\(incl|file with basedata)", re.IGNORECASE | re.MULTILINE)
+_MOST_HEADINGS = 1_000
 _COUNTS = {
     "jobs": r"jobs\s*\(incl",
     "renewable": r"-\s*renewable",
@@ -31,18 +26,18 @@ def read_psplib(source: Source) -> Project | None:
     rows = Rows(source.text)
     jobs, *resource_counts = _read_counts(rows)
     _skip_to(rows, "jobnr", "the precedence table")
-    mode_counts, successors, arc_count = [], [], 0
+    mode_counts, successors, tally = [], [], Tally(jobs, sum(resource_counts))
     for job in range(1, jobs + 1):
         what = f"the successors of job {job} of {jobs}"
         row = rows.take(what)
-        numbers = row.numbers(what)
+        numbers = row.numbers(what, 3 + limits.ARCS)
         if len(numbers) < 3 or numbers[0] != job:
             raise row.error(f"expected {what}")
         _, mode_count, count, *targets = numbers
+        tally.add(row, mode_count, count)
         if count != len(targets):
-            raise row.error(f"job {job} announces {count} successors but lists {len(targets)}")
-        check_count(row, mode_count, "modes", limits.MODES, least=1)
-        check_count(row, arc_count := arc_count + count, "arcs", limits.ARCS)
+            listed = found(targets, count)
+            raise row.error(f"job {job} announces {count} successors but lists {listed}")
         check_successors(row, job, targets, range(1, jobs + 1))
         mode_counts.append(mode_count)
         successors.append([target - 1 for target in targets])
@@ -57,7 +52,7 @@ def read_psplib(source: Source) -> Project | None:
 
 def _read_counts(rows: Rows) -> list[int]:
     counts: dict[str, int] = {}
-    while not (row := rows.take("'PRECEDENCE RELATIONS'")).text.lower().startswith("precedence"):
+    for row in _headings_up_to(rows, "precedence", "'PRECEDENCE RELATIONS'"):
         for name, pattern in _COUNTS.items():
             if re.match(pattern, row.text, re.IGNORECASE):
                 counts[name] = _count(row, name)
@@ -69,7 +64,7 @@ def _read_counts(rows: Rows) -> list[int]:
 
 
 def _count(row: Row, name: str) -> int:
-    words = row.text.partition(":")[2].split() or [""]
+    words = row.text.partition(":")[2].split(None, 1) or [""]
     count = row.number(words[0], f"the number for '{name}'")
     if name == "jobs":
         check_count(row, count, "jobs", limits.ACTIVITIES + 2, least=2)
@@ -78,6 +73,14 @@ def _count(row: Row, name: str) -> int:
 
 def _skip_to(rows: Rows, pattern: str, what: str) -> None:
     """Pass over headings up to the one that matches. Data here means that a count was wrong."""
-    while not re.match(pattern, (row := rows.take(what)).text, re.IGNORECASE):
+    for row in _headings_up_to(rows, pattern, what):
         if row.text[0].isdigit():
             raise row.error(f"expected {what}; the file has more rows than its counts announce")
+
+
+def _headings_up_to(rows: Rows, pattern: str, what: str) -> Iterator[Row]:
+    for _ in range(_MOST_HEADINGS):
+        yield (row := rows.take(what))
+        if re.match(pattern, row.text, re.IGNORECASE):
+            return
+    raise row.error(f"expected {what} by now")

@@ -1,17 +1,19 @@
-"""What the benchmark formats share: rows of whole numbers, mode tables and resource limits."""
+"""Rows of whole numbers, of which all the benchmark formats are made."""
 
 from __future__ import annotations
 
-import io
+import contextlib
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from hiveplan import Activity, Arc, InputError, Mode, Resource, limits
+from hiveplan import InputError, limits
 
-_NUMBER = re.compile(r"[+-]?[0-9]{1,18}")
+_NUMBER = re.compile(r"[+-]?[0-9]+")
 _WORD = re.compile(r"[^\s\[\]]+")
+_ROW = re.compile(r"\S.*")
 
 
 class Row(NamedTuple):
@@ -25,32 +27,40 @@ class Row(NamedTuple):
         return (match[0] for match in _WORD.finditer(self.text))
 
     def number(self, word: str, what: str, signed: bool = False) -> int:
-        digits = word.lstrip("+-")
-        is_long = digits.isascii() and digits.isdigit() and len(digits) > 18
-        if not is_long and not _NUMBER.fullmatch(word):
+        if len(word) < 9 and word.isascii() and word.isdigit():
+            return int(word)
+        if not _NUMBER.fullmatch(word):
             raise self.error(f"expected a whole number in {what}, but found '{word[:20]}'")
-        if is_long or abs(int(word)) > limits.NUMBER:
+        if len(word) > 18 or abs(int(word)) > limits.NUMBER:
             raise self.error(f"a number in {what} is past the limit of {limits.NUMBER:,}")
         if int(word) < 0 and not signed:
-            raise self.error(f"{what} holds the negative number {word}")
+            raise self.error(f"the negative number {word} is not allowed in {what}")
         return int(word)
 
-    def numbers(self, what: str, signed: bool = False) -> list[int]:
-        return [self.number(word, what, signed) for word in self.words()]
+    def numbers(self, what: str, most: int, signed: bool = False) -> list[int]:
+        """The row's numbers. Past `most` they are not read, except one to show the excess."""
+        words = self.text.replace("[", " ").replace("]", " ").split(None, most + 1)[: most + 1]
+        # `int` is many times faster, but also takes underscores and other scripts' digits.
+        if self.text.isascii() and "_" not in self.text:
+            with contextlib.suppress(ValueError):
+                numbers = list(map(int, words))
+                if min(numbers) >= -limits.NUMBER * signed and max(numbers) <= limits.NUMBER:
+                    return numbers
+        return [self.number(word, what, signed) for word in words]
 
 
 class Rows:
     """A text's rows that are not blank, taken one at a time."""
 
     def __init__(self, text: str) -> None:
-        lines = enumerate(io.StringIO(text), 1)
-        self._rows = (Row(line, content.strip()) for line, content in lines if content.strip())
-        self.line = 1
+        self._text, self._matches = text, _ROW.finditer(text)
+        self.line, self._offset = 1, 0
 
     def __iter__(self) -> Iterator[Row]:
-        for row in self._rows:
-            self.line = row.line
-            yield row
+        for match in self._matches:
+            self.line += self._text.count("\n", self._offset, match.start())
+            self._offset = match.end()
+            yield Row(self.line, match[0].rstrip())
 
     def take(self, what: str) -> Row:
         for row in self:
@@ -62,11 +72,29 @@ class Rows:
             raise row.error("the file has more rows than its counts announce")
 
 
+@dataclass
+class Tally:
+    """Refuses a project as soon as its counts pass a limit, before the rows are read."""
+
+    activities: int
+    resources: int
+    arcs: int = 0
+    modes: int = 1
+
+    def add(self, row: Row, modes: int, arcs: int) -> None:
+        check_count(row, modes, "modes", limits.MODES, least=1)
+        check_count(row, arcs, "successors", limits.ARCS)
+        self.arcs, self.modes = self.arcs + arcs, max(self.modes, modes)
+        check_count(row, self.arcs, "arcs", limits.ARCS)
+        cells = self.modes * (self.arcs * self.modes + self.activities * self.resources)
+        check_count(row, cells, "lags and demands over all modes", limits.TABLE_CELLS)
+
+
 def leading_numbers(text: str) -> int:
     """How many numbers the first row holds, up to 9, or 0 if it holds anything else."""
-    first = next(iter(Rows(text[:10_000])), Row(1, ""))
+    first = next(iter(Rows(text)), Row(1, ""))
     words = list(itertools.islice(first.words(), 9))
-    return len(words) if all(re.fullmatch(r"[+-]?[0-9]+", word) for word in words) else 0
+    return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
 
 
 def check_count(row: Row, count: int, what: str, limit: int, least: int = 0) -> None:
@@ -76,85 +104,14 @@ def check_count(row: Row, count: int, what: str, limit: int, least: int = 0) -> 
         raise row.error(f"expected at least {least} {what}, not {count}")
 
 
+def found(numbers: Sequence[object], expected: int) -> str:
+    """How many numbers a row has, for a message. A row that is too long is not read to its end."""
+    return "more" if len(numbers) > expected else str(len(numbers))
+
+
 def check_successors(row: Row, activity: int, successors: Sequence[int], known: range) -> None:
     for successor in successors:
         if successor not in known:
             raise row.error(f"activity {activity} has the unknown successor {successor}")
         if successor == activity:
             raise row.error(f"activity {activity} is its own successor")
-
-
-def check_dummy(row: Row, name: int, modes: Sequence[Mode]) -> None:
-    if len(modes) > 1 or modes[0].duration or any(modes[0].demands):
-        raise row.error(
-            f"activity {name} marks the project's start or end, "
-            "so it must have one mode with no duration and no demand"
-        )
-
-
-def read_activities(
-    rows: Rows, first: int, mode_counts: Sequence[int], resources: int
-) -> list[Activity]:
-    """A row for each mode: the activity (on its first only), mode, duration and demands."""
-    activities = []
-    for name, count in enumerate(mode_counts, first):
-        modes = []
-        for mode in range(1, count + 1):
-            what = f"mode {mode} of activity {name}"
-            row = rows.take(what)
-            numbers = row.numbers(what)
-            labels = [name, mode] if mode == 1 or len(numbers) == resources + 3 else [mode]
-            if len(numbers) != len(labels) + 1 + resources:
-                raise row.error(
-                    f"expected {len(labels) + 1 + resources} numbers for {what}, "
-                    f"with {resources} demands, but found {len(numbers)}"
-                )
-            if numbers[: len(labels)] != labels:
-                raise row.error(f"expected {what} here; the mode counts disagree with the rows")
-            modes.append(Mode(numbers[len(labels)], tuple(numbers[len(labels) + 1 :])))
-        if name in (first, first + len(mode_counts) - 1):
-            check_dummy(row, name, modes)
-        activities.append(Activity(str(name), tuple(modes)))
-    return activities
-
-
-def read_resources(rows: Rows, renewable: int, non_renewable: int, doubly: int) -> list[Resource]:
-    """One row of limits. A doubly constrained resource's caps both each period and the total."""
-    count = renewable + non_renewable + doubly
-    if count == 0:
-        return []
-    row = rows.take("the resource limits")
-    amounts = row.numbers("the resource limits")
-    if len(amounts) != count:
-        raise row.error(f"expected {count} resource limits, but found {len(amounts)}")
-    kinds = [
-        (kind, number + 1)
-        for kind, count in zip("RND", (renewable, non_renewable, doubly), strict=True)
-        for number in range(count)
-    ]
-    return [
-        Resource(
-            f"{kind}{number}", None if kind == "N" else amount, None if kind == "R" else amount
-        )
-        for (kind, number), amount in zip(kinds, amounts, strict=True)
-    ]
-
-
-def finish_to_start_arcs(
-    activities: Sequence[Activity], successors: Sequence[Sequence[int]]
-) -> tuple[Arc, ...]:
-    """Plain precedence. An activity with no successor must still finish before the project ends."""
-    end = len(activities) - 1
-    return tuple(
-        Arc(
-            source,
-            target,
-            tuple(
-                (mode.duration,) * len(activities[target].modes)
-                for mode in activities[source].modes
-            ),
-            from_finish=True,
-        )
-        for source, targets in enumerate(successors)
-        for target in (targets if targets or source == end else [end])
-    )

@@ -13,6 +13,7 @@ from hiveplan.kernels import Ints, fill, ints, kernel
 
 # Fractions of a period are carried as whole ticks, so that sums are exact.
 _TICKS = 1000
+_PASSES = 4
 
 
 class _Arcs(NamedTuple):
@@ -48,10 +49,29 @@ def insert_buffers(
     asked = np.array([math.ceil(round(each * _TICKS, 3)) for each in wanted], np.int64)
     starts, granted = np.array(schedule.starts, np.int64) * _TICKS, asked.copy()
     arcs = _Arcs(sources, targets, weights * _TICKS, buffered)
-    _insert(arcs, np.argsort(-asked, kind="stable"), granted, starts, ints(problem.size))
+    if not _insert_all(arcs, asked, starts):
+        _insert(arcs, np.argsort(-asked, kind="stable"), granted, starts, ints(problem.size))
     # Rounding every start up keeps each whole-numbered lag.
     delayed = Schedule(modes, tuple((-(-starts // _TICKS)).tolist()))
     return delayed, (granted / _TICKS).tolist(), np.flatnonzero(granted < asked).tolist()
+
+
+def _insert_all(arcs: _Arcs, buffers: Ints, starts: Ints) -> bool:
+    """Delay `starts` if a few passes show that every buffer fits. One by one takes far longer."""
+    weights = arcs.weights + buffers[arcs.sources] * arcs.buffered
+    rows = list(zip(arcs.sources.tolist(), arcs.targets.tolist(), weights.tolist(), strict=True))
+    delayed = starts.tolist()
+    for _ in range(_PASSES):
+        before = delayed.copy()
+        for source, target, weight in rows:
+            if delayed[target] < delayed[source] + weight:
+                delayed[target] = delayed[source] + weight
+        if delayed[0] > 0:
+            break
+        if delayed == before:
+            starts[:] = delayed
+            return True
+    return False
 
 
 @kernel
