@@ -8,14 +8,17 @@ import importlib
 import os
 import pkgutil
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from hiveplan.cli import commands
 from hiveplan.cli.output import complain
-from hiveplan.errors import HiveplanError
+from hiveplan.engine.blame import plugin_at_fault
+from hiveplan.errors import HiveplanError, InputError
 from hiveplan.version import __version__
+
+_OUTPUT_FAILURES = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 app = typer.Typer(
     add_completion=False,
@@ -54,16 +57,27 @@ def main() -> None:
             app(prog_name="hiveplan")
         finally:
             sys.stdout.flush()
-    except HiveplanError as error:
-        complain(f"error: {error}")
-        sys.exit(2)
-    except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in _OUTPUT_FAILURES:
+            _give_up_output(error)
+        if (message := _explanation(error)) is None:
             raise
-        # Python flushes once more when it exits, and would fail again.
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if error.errno == errno.EPIPE:
-            sys.exit(1)
-        complain(f"error: {error.filename or 'the output'} cannot be written: {error.strerror}")
+        complain(f"error: {message}")
         sys.exit(2)
+
+
+def _explanation(error: Exception) -> str | None:
+    """None for a fault of our own, whose traceback is worth reporting."""
+    if isinstance(error, InputError):
+        return str(error)
+    return plugin_at_fault(error) or (str(error) if isinstance(error, HiveplanError) else None)
+
+
+def _give_up_output(error: OSError) -> NoReturn:
+    # Python flushes once more when it exits, and would fail again.
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if error.errno == errno.EPIPE:
+        sys.exit(1)
+    complain(f"error: {error.filename or 'the output'} cannot be written: {error.strerror}")
+    sys.exit(2)

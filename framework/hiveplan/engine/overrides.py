@@ -117,6 +117,7 @@ def _opened(holder: Any, key: Any, place: Place) -> Any:
     current = holder[key] if isinstance(holder, list) else holder.get(key)
     if not isinstance(current, Table | Items):
         holder[key] = Table(*holder.places.get(key, place))
+        holder.places.setdefault(key, place)
         if current is not None:
             holder[key]["name"] = current
     return holder[key]

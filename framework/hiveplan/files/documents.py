@@ -19,6 +19,7 @@ from hiveplan.files.source import Source
 
 _ESCAPE = re.compile(r"\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _CHARACTERS_IN_A_VALUE = 32
+_TOO_DEEP = f"nested deeper than the limit of {limits.NESTING} levels"
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 
 
@@ -72,7 +73,9 @@ def parse_document(text: str, file: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         cause = " ".join(part for part in (error.context, error.problem) if part)
-        raise InputError(f"not valid YAML: {cause}", file, line) from None
+        # Newer releases of libyaml look ahead, and meet their own limit before we meet ours.
+        cause = _TOO_DEEP if "nesting depth" in cause else f"not valid YAML: {cause}"
+        raise InputError(cause, file, line) from None
     except (yaml.YAMLError, UnicodeError):
         control = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, control.start() if control else 0) + 1
@@ -114,7 +117,7 @@ class _Assembler:
 
     def _value(self, event: Any, depth: int) -> Any:
         if depth > limits.NESTING:
-            raise self._error(event, f"nested deeper than the limit of {limits.NESTING} levels")
+            raise self._error(event, _TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self._error(event, f"the alias *{event.anchor} has no anchor before it")

@@ -1,0 +1,69 @@
+import json
+import signal
+import subprocess
+
+import pytest
+
+from hiveplan import check, hookimpl, solve
+from tests.support.cli import COMMAND
+from tests.support.crowded import crowded_project
+from tests.support.samples import MULTI
+
+ANNOUNCER = """
+import sys
+import hiveplan
+
+@hiveplan.hookimpl
+def hiveplan_new_best():
+    print("searching", file=sys.stderr, flush=True)
+"""
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_not_ignored():
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+class Impatient:
+    def __init__(self, presses):
+        self.presses = presses
+
+    @hookimpl
+    def hiveplan_new_best(self):
+        while self.presses:
+            self.presses -= 1
+            signal.raise_signal(signal.SIGINT)
+
+
+@pytest.mark.parametrize("recipe", ["paper", "default"])
+def test_ctrl_c_gives_the_best_so_far(recipe):
+    project = crowded_project()
+    result = solve(project, recipe, time_limit=600, plugins=[Impatient(1)])
+    assert result.interrupted
+    assert check(project, result.schedule) == []
+    assert result.stages[-1].evaluations == 0
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_second_ctrl_c_does_not_wait():
+    with pytest.raises(KeyboardInterrupt):
+        solve(crowded_project(), time_limit=600, plugins=[Impatient(2)])
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_the_command_prints_an_interrupted_result(jobs, tmp_path):
+    (plugin := tmp_path / "announcer.py").write_text(ANNOUNCER)
+    endless = ["--recipe", "plain", "--time-limit", "600", "--jobs", jobs, "--plugin", plugin]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*COMMAND, "solve", MULTI, "--json", *endless], **pipes) as process:
+        try:
+            assert "searching\n" in process.stderr
+            process.send_signal(signal.SIGINT)
+            out, err = process.communicate(timeout=30)
+        finally:
+            process.kill()
+    assert (process.returncode, json.loads(out)["interrupted"]) == (0, True)
+    assert json.loads(out)["stages"]
+    assert "Traceback" not in err
