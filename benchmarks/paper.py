@@ -127,7 +127,9 @@ def frame_widths(path: Path, seed: int) -> list[float]:
     for below, above in SPREADS:
         for rounding in ROUNDINGS:
             settings = {"estimator.below": below, "estimator.above": above, "rounding": rounding}
-            first, last = hiveplan.solve(project, recipe, settings=settings, after=shortest).time_frame
+            first, last = hiveplan.solve(
+                project, recipe, settings=settings, after=shortest
+            ).time_frame
             widths.append(common.excess(last, first))
     return widths
 
@@ -187,7 +189,11 @@ def main() -> int:
         table = frame_table(each_set(frame_widths, sample))
         print(f"\nStage 2 above stage 1, on {sample} instances of each set\n\n{table}")
     if options.parts != ["frame"]:
-        print("", *faults or ["The referee accepts every schedule, and every promise holds."], sep="\n")
+        print(
+            "",
+            *faults or ["The referee accepts every schedule, and every promise holds."],
+            sep="\n",
+        )
     return 1 if faults else 0
 
 

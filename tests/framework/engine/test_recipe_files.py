@@ -78,7 +78,9 @@ def test_an_ordinary_variant_reads_as_the_clean_file(variant, tmp_path):
 
 @pytest.mark.parametrize(("typed", "meant"), [("010", 10), ("1_000", 1000), ("1e3", 1000)])
 def test_a_number_means_what_it_looks_like(typed, meant, tmp_path):
-    (file := tmp_path / "own.yaml").write_text(RECIPE.replace("evaluations: 300", f"time_limit: {typed}"), "utf-8")
+    (file := tmp_path / "own.yaml").write_text(
+        RECIPE.replace("evaluations: 300", f"time_limit: {typed}"), "utf-8"
+    )
     assert load_recipe(file).time_limit == meant
 
 
