@@ -38,9 +38,13 @@ def test_the_recipes_run(text, tmp_path):
 
 
 def test_the_overrides_are_accepted():
-    examples = re.findall(r"^\| `(--set .*?)`", (CHECKOUT / "docs/recipes.md").read_text("utf-8"), re.MULTILINE)
+    examples = re.findall(
+        r"^\| `(--set .*?)`", (CHECKOUT / "docs/recipes.md").read_text("utf-8"), re.MULTILINE
+    )
     assert examples
-    assert hiveplan("solve", MULTI, "--evaluations", 500, *shlex.split(" ".join(examples))).status == 0
+    assert (
+        hiveplan("solve", MULTI, "--evaluations", 500, *shlex.split(" ".join(examples))).status == 0
+    )
 
 
 @pytest.mark.parametrize("language", ["sch", "rcp"])
