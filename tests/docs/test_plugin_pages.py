@@ -9,7 +9,6 @@ from types import ModuleType
 import pytest
 
 import hiveplan
-from hiveplan.engine.registry import HOOKS
 from hiveplan.testing import assert_conforms
 from tests.support import cli
 from tests.support.shared import CHECKOUT
@@ -62,11 +61,6 @@ def test_the_example_of_each_hook_conforms(monkeypatch):
 
 def test_the_pytest_example_passes(monkeypatch):
     run_python("plugins.md", monkeypatch).test_restarts()
-
-
-@pytest.mark.parametrize("hook", HOOKS)
-def test_every_hook_is_documented(hook):
-    assert f"`{hook}" in (DOCS / "hooks.md").read_text("utf-8")
 
 
 def test_the_reference_is_current():

@@ -12,9 +12,6 @@ from hiveplan.jit.arrays import Floats2D, Ints2D, ints
 from hiveplan.model.lists import first_invalid_list, first_invalid_modes
 from hiveplan.model.network import Network
 
-# Unscheduling can push starts past the horizon before it gives up.
-_LATEST_START = 100 * limits.HORIZON
-
 
 def orders(network: Network, values: Any, origin: str = "a plugin") -> Ints2D:
     checked = _table(network, values, np.int64, f"{origin} gave activity lists")
@@ -44,8 +41,8 @@ def modes(network: Network, values: Any, origin: str = "a plugin") -> Ints2D:
 def starts(network: Network, values: Any, origin: str = "a plugin") -> Ints2D:
     checked = _table(network, values, np.int64, f"{origin} gave starts")
     # Negative numbers read as huge unsigned ones, so one pass checks both ends.
-    if checked.size and checked.view(np.uint64).max() > _LATEST_START:
-        raise PluginError(f"{origin} gave a start outside 0..{_LATEST_START:,}")
+    if checked.size and checked.view(np.uint64).max() > limits.LATEST_START:
+        raise PluginError(f"{origin} gave a start outside 0..{limits.LATEST_START:,}")
     return checked
 
 

@@ -86,6 +86,12 @@ def test_an_edited_file_is_loaded_again(write):
     assert Registry([write("=3", "=4")]).find("optimiser", "once").parameters["count"].default == 4
 
 
+def test_an_exception_in_a_run_is_reported_by_plugin_file_and_line(write, project):
+    path = write("sample(count)", "sample(count / 0)")
+    message = cli.refusal("solve", project, "--plugin", path, "--optimiser", "once")
+    assert message == f"{path}, line 5: plugin mine.py failed: ZeroDivisionError: division by zero"
+
+
 def test_plugins_shows_parameters_defaults_and_origin(write):
     out = cli.hiveplan("plugins", "once", "--plugin", write(), columns=300).out
     assert f"once: optimiser from {write()}\nJudges one batch.\n" in out
