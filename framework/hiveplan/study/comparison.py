@@ -1,28 +1,23 @@
-"""`compare`: runs what a study lacks, then writes its report."""
+"""Studies from Python."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from hiveplan.errors import InputError, unknown_name
-from hiveplan.files.writing import check_writable
 from hiveplan.model.result import Result
 from hiveplan.model.result_file import read_result
-from hiveplan.study.analysis import Analysis, analyse
-from hiveplan.study.definition import StudySource, load_study
-from hiveplan.study.pools import ClusterPool, LocalPool, Pool
+from hiveplan.study.analysis import Analysis
+from hiveplan.study.conducting import conduct
+from hiveplan.study.definition import StudySource
 from hiveplan.study.report.exports import COLUMNS, run_rows
-from hiveplan.study.report.page import write_report
 from hiveplan.study.report.verdict import verdict
-from hiveplan.study.running import Observer, run_missing
+from hiveplan.study.running import Observer
 from hiveplan.study.store import Store
 from hiveplan.study.tasks import Key
-
-_MOST_JOBS = 1024
 
 
 class Comparison:
@@ -85,33 +80,3 @@ def compare(
     folder = Path(out)
     analysis, new_runs = conduct(study, keys, folder, jobs, cluster, retry_failed, _Warner())
     return Comparison(analysis, folder.absolute(), new_runs)
-
-
-def conduct(
-    source: StudySource | None,
-    overrides: Mapping[str, Any],
-    folder: Path,
-    jobs: int,
-    cluster: str | None,
-    retry_failed: bool,
-    observer: Observer,
-) -> tuple[Analysis, int]:
-    """The analysis, and how many runs had to be made."""
-    if not isinstance(jobs, int) or not 1 <= jobs <= _MOST_JOBS:
-        raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
-    if cluster is not None and jobs > 1:
-        raise InputError("choose --jobs or --cluster: a cluster runs as many as it has threads")
-    study = load_study(source or {}, overrides, observer.warn)
-
-    def open_pool(runs: int) -> Pool:
-        if cluster is not None:
-            return ClusterPool(cluster, observer.note)
-        return LocalPool(min(jobs, runs), observer.note)
-
-    with Store(folder) as store:
-        for name in ("report.html", "runs.csv"):
-            check_writable(folder / name)
-        new_runs = run_missing(study, store, open_pool, observer, retry_failed)
-        analysis = analyse(study, store)
-        write_report(analysis, folder)
-    return analysis, new_runs

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -29,6 +30,7 @@ from hiveplan.study.contenders import (
 from hiveplan.study.instances import Instance, find_instances
 from hiveplan.study.outside import Host, read_outside_runs
 from hiveplan.study.runs import Measure, Run
+from hiveplan.study.store import STORE_NAME
 from hiveplan.study.tasks import Setup
 
 STUDY_FORMAT = 1
@@ -43,7 +45,7 @@ _SETTINGS = {
 }
 _LISTS = ("instances", "contenders", "seeds", "bounds", "results", "plugins")
 _KEYS = ("format", "recipe", "set", "budget", "shared", *_LISTS, *_SETTINGS)
-_STUDY_KEY = re.compile(r"""^[ \t{]*["']?(instances|contenders)["']?[ \t]*:""", re.MULTILINE)
+_STUDY_KEY = re.compile(r"""(^|[{,]) {0,16}["']?(instances|contenders)["']? ?:""", re.MULTILINE)
 
 StudySource = str | PathLike[str] | Mapping[str, Any]
 
@@ -79,9 +81,13 @@ class Study:
 def is_study(word: str | PathLike[str]) -> bool:
     """Whether an argument names a study and not a project, which may be YAML too."""
     path = Path(word)
-    if not path.exists():
-        return str(word) in shipped_studies()
-    return path.is_file() and _STUDY_KEY.search(Source.open(path).text) is not None
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            return _STUDY_KEY.search(Source.open(path).text) is not None
+        # A folder named after a shipped study may be where its results went.
+        if not path.exists() or (path / STORE_NAME).exists():
+            return str(word) in shipped_studies()
+    return False
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -93,12 +99,9 @@ def shipped_studies() -> dict[str, Path]:
 def load_study(
     source: StudySource, overrides: Mapping[str, Any], warn: Callable[[str], None]
 ) -> Study:
-    """`overrides` replace the document's keys."""
     document = _document(source)
     for key, value in overrides.items():
-        merged = key in ("set", "shared") and isinstance(value, Mapping)
-        document[key] = editable({**fields.table_of(document, key), **value} if merged else value)
-        document.places[key] = "", None
+        _override(document, key, editable(value))
     check_format(document, STUDY_FORMAT, "study")
     fields.check_keys(document, _KEYS)
     settings = {key: fields.value_of(document, key, each) for key, each in _SETTINGS.items()}
@@ -132,7 +135,7 @@ def _document(source: StudySource) -> Table:
     if isinstance(source, Mapping):
         return editable(source)
     path = Path(source)
-    if not path.exists() and not path.suffix and len(path.parts) == 1:
+    if not path.suffix and len(path.parts) == 1 and not path.is_file():
         if str(source) not in (shipped := shipped_studies()):
             raise InputError(unknown_name("study", source, shipped))
         path = shipped[str(source)]
@@ -140,6 +143,19 @@ def _document(source: StudySource) -> Table:
     if not isinstance(document, Table):
         raise InputError("a study is a mapping with 'instances' and 'contenders'", path, 1)
     return document
+
+
+def _override(document: Table, key: str, value: Any) -> None:
+    """Settings and plugins add to the document's own. Other keys replace them."""
+    if key in ("set", "shared") and isinstance(value, Table):
+        own = fields.table_of(document, key)
+        own.update(value)
+        own.places.update(dict.fromkeys(value, ("", None)))
+        value = own
+    elif key == "plugins":
+        added = value if isinstance(value, Items) else [value]
+        value = editable([*fields.paths_of(document, key), *added])
+    document[key], document.places[key] = value, ("", None)
 
 
 def _seeds(document: Table) -> list[int]:

@@ -39,7 +39,7 @@ def items_of(holder: Table, key: str) -> Items:
     value = holder.get(key)
     if isinstance(value, Items):
         return value
-    items = Items(*holder.places.get(key, ("", None)))
+    items = Items(*holder.places.get(key, (holder.file, holder.line)))
     items.extend([] if value is None else [value])
     return items
 

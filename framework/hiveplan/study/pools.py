@@ -47,14 +47,21 @@ def run_all(pool: Pool, tasks: Iterable[Task]) -> Iterator[list[Finished]]:
 
 
 class LocalPool:
-    def __init__(self, jobs: int, notify: Notify) -> None:
+    """`meanwhile` is work for this process while it waits for its workers to start."""
+
+    def __init__(
+        self, jobs: int, notify: Notify, meanwhile: Callable[[], object] = lambda: None
+    ) -> None:
+        self._meanwhile = meanwhile
         compiling = functools.partial(notify, "Compiling kernels. This happens once.")
         self._crew = Crew(functools.cache(compiling))
         self._jobs, self._threads = jobs, ThreadPoolExecutor(jobs)
 
     def check(self, setups: Sequence[Setup]) -> None:
+        checks = self._threads.map(self._crew.check, [setups] * self._jobs)
+        self._meanwhile()
         try:
-            list(self._threads.map(self._crew.check, [setups] * self._jobs))
+            list(checks)
         except HiveplanError as error:
             raise HiveplanError(f"a worker cannot run this study: {error}") from None
 

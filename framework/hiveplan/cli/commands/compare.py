@@ -61,9 +61,9 @@ def command(
     ] = False,
 ) -> None:
     """Compare algorithms on many instances and write a report. The same command resumes."""
-    from hiveplan.study.comparison import conduct
+    from hiveplan.study.conducting import conduct
     from hiveplan.study.definition import is_study
-    from hiveplan.study.report import tables, terminal, verdict
+    from hiveplan.study.report import terminal
 
     from_file = is_study(sources[0])
     budget = {"evaluations": evaluations, "time_limit": time_limit}
@@ -88,6 +88,8 @@ def command(
     except KeyboardInterrupt:
         complain("Interrupted. The finished runs are kept, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
+    from hiveplan.study.report import tables, verdict
+
     screen = console()
     terminal.print_grid(screen, tables.ranking_table(analysis))
     for sentence in (verdict.verdict(analysis), *verdict.cautions(analysis)):

@@ -97,8 +97,15 @@ def _critical_difference(analysis: Analysis) -> tuple[Figure, str]:
         edge = 1 - 0.02 * (count - 1) if on_left else count + 0.02 * (count - 1)
         elbow = [ranks[column], ranks[column], edge], [0, row, row]
         axes.plot(*elbow, color="#555555", linewidth=1, clip_on=False, in_layout=False)
-        text = f" {_label(analysis, column)} ({ranks[column]:.2f}) "
-        axes.text(edge, row, text, ha="right" if on_left else "left", va="center")
+        axes.annotate(
+            f"{_label(analysis, column)} ({ranks[column]:.2f})",
+            (edge, row),
+            (-4 if on_left else 4, 0),
+            textcoords="offset points",
+            annotation_clip=False,
+            ha="right" if on_left else "left",
+            va="center",
+        )
     bar: dict[str, Any] = {"clip_on": False, "in_layout": False, "color": _COLOURS[0]}
     for number, group in enumerate(groups):
         ends = [group[0], group[-1]], [0.5 + 0.4 * number] * 2
@@ -136,7 +143,7 @@ def _convergence(analysis: Analysis) -> tuple[Figure, str]:
 def _target(analysis: Analysis) -> tuple[Figure, str]:
     figure, panels, cut = _curves(analysis, "reached")
     target = f"{analysis.study.target:g}%"
-    panels[0].set(ylim=(-3, 103), ylabel=f"Runs within {target} (%)")
+    panels[0].set(ylim=(-3, 103), ylabel=f"% of runs within {target}")
     return figure, (
         f"The share of runs that have come within {target} of the best known "
         f"{analysis.study.measure.name}. Instances that no run scheduled are left out.{cut}"

@@ -1,0 +1,58 @@
+"""A study from end to end: read it, run what its store lacks, and write the report."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hiveplan.errors import InputError
+from hiveplan.files.writing import check_writable
+from hiveplan.study.definition import StudySource, load_study
+from hiveplan.study.pools import ClusterPool, LocalPool, Pool
+from hiveplan.study.running import Observer, run_missing
+from hiveplan.study.store import Store
+
+if TYPE_CHECKING:
+    from hiveplan.study.analysis import Analysis
+
+_MOST_JOBS = 1024
+
+
+def conduct(
+    source: StudySource | None,
+    overrides: Mapping[str, Any],
+    folder: Path,
+    jobs: int,
+    cluster: str | None,
+    retry_failed: bool,
+    observer: Observer,
+) -> tuple[Analysis, int]:
+    """The analysis, and how many runs had to be made."""
+    if not isinstance(jobs, int) or not 1 <= jobs <= _MOST_JOBS:
+        raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
+    if cluster is not None and jobs > 1:
+        raise InputError("choose --jobs or --cluster: a cluster runs as many as it has threads")
+    study = load_study(source or {}, overrides, observer.warn)
+
+    def open_pool(runs: int) -> Pool:
+        if cluster is not None:
+            return ClusterPool(cluster, observer.note)
+        return LocalPool(min(jobs, runs), observer.note, _load_report_libraries)
+
+    with Store(folder) as store:
+        for name in ("report.html", "runs.csv"):
+            check_writable(folder / name)
+        new_runs = run_missing(study, store, open_pool, observer, retry_failed)
+        from hiveplan.study.analysis import analyse
+        from hiveplan.study.report.page import write_report
+
+        analysis = analyse(study, store)
+        write_report(analysis, folder)
+    return analysis, new_runs
+
+
+def _load_report_libraries() -> None:
+    """scipy and matplotlib take a second to import, which a faulty study should not wait for."""
+    importlib.import_module("hiveplan.study.report.page")
