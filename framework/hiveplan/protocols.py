@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hiveplan.jit.arrays import Ints, Ints2D
+from hiveplan.jit.arrays import Floats, Ints, Ints2D
 
 if TYPE_CHECKING:
     from hiveplan.engine.population import Colony, Population
@@ -114,6 +114,14 @@ class Estimator(Protocol):
     """Returns the shortest and the longest duration for a most probable one."""
 
     def __call__(self, duration: int, /) -> tuple[int, int]: ...
+
+
+class Distribution(Protocol):
+    """Returns the duration that each share of the outcomes stays under. `shortest < longest`."""
+
+    def __call__(
+        self, shares: Floats, shortest: int, probable: int, longest: int, /
+    ) -> ArrayLike: ...
 
 
 class Stage(Protocol):

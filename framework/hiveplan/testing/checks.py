@@ -87,6 +87,21 @@ def _foreign_files(bench: Bench) -> None:
             raise Fault(f"given the text {text!r}, it returned {answer!r}")
 
 
+def _quantiles(bench: Bench) -> None:
+    shares = np.linspace(0.01, 0.99, 99)
+
+    def are_quantiles(estimates: tuple[int, int, int]) -> bool:
+        durations = np.asarray(_built(bench)(shares.copy(), *estimates), np.float64)
+        if durations.shape != shares.shape or not np.isfinite(durations).all():
+            return False
+        return bool((np.diff(durations, prepend=0) >= 0).all())
+
+    for estimates in ((2, 3, 7), (0, 0, 1), (4, 9, 9)):
+        where = f"for the estimates {estimates}"
+        if not bench.guarded(functools.partial(are_quantiles, estimates), where):
+            raise Fault(f"{where}, it did not give rising durations")
+
+
 def _built(bench: Bench) -> Any:
     return choose(
         Registry(bench.plugins), bench.component.kind, [bench.component.target], 0
@@ -156,11 +171,18 @@ IN_A_RECIPE = (
     ),
 )
 BUILDS = Check("defaults", _builds, "Give every parameter a default that works.")
-FOREIGN_FILES = Check(
-    "foreign files",
-    _foreign_files,
-    "Return None for content in another format, and raise only hiveplan.InputError.",
-)
+BY_KIND = {
+    "reader": Check(
+        "foreign files",
+        _foreign_files,
+        "Return None for content in another format, and raise only hiveplan.InputError.",
+    ),
+    "distribution": Check(
+        "quantiles",
+        _quantiles,
+        "Return one finite duration, from 0 up, for each share. A larger share never gets less.",
+    ),
+}
 HANG_ADVICE = (
     "Loop on search.running, and never catch BaseException or use a bare 'except:', because an "
     "exception is what ends an optimiser when the budget is spent."

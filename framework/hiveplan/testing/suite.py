@@ -63,8 +63,10 @@ def findings(
     component: Component, plugins: Sequence[object], patience: float = _PATIENCE
 ) -> Iterator[Finding]:
     bench = Bench(component, plugins, patience)
-    suitable = checks.IN_A_RECIPE if bench.has_place else (checks.BUILDS,)
-    for check in (*suitable, checks.FOREIGN_FILES) if component.kind == "reader" else suitable:
+    suitable = list(checks.IN_A_RECIPE) if bench.has_place else [checks.BUILDS]
+    if component.kind in checks.BY_KIND:
+        suitable.append(checks.BY_KIND[component.kind])
+    for check in suitable:
         try:
             check.run(bench)
         except Hung as hang:
