@@ -45,7 +45,7 @@ def address_of(bundle: Any, hint: type) -> int:
     """Valid until this thread has passed many other bundles, so for the length of any call."""
     if type(bundle) is not hint:
         raise TypeError(f"expected a {hint.__name__}, not {type(bundle).__name__}")
-    tables = _recent.__dict__
+    tables: dict[Any, Any] = _recent.__dict__
     # Each entry holds on to its bundle, so no other object can take the same id.
     entry = tables.pop(id(bundle), None)
     if entry is None:

@@ -48,7 +48,7 @@ def prepare_kernels(announce: Callable[[], None]) -> None:
 
 class _Annotated:
     def __init__(self, function: Callable[..., Any]) -> None:
-        functools.update_wrapper(self, function)
+        functools.update_wrapper(cast(Any, self), function)
         self.function = function
 
     @functools.cached_property

@@ -89,7 +89,7 @@ def _missed_window(
         target, needed = network.targets[arc], start + scheme.paths.weights[arc]
         if NO_PATH < starts[target] < needed:
             missed += needed - starts[target]
-            if may_delay and target != 0:
+            if may_delay and scheme.places[target] > 0:
                 scheme.paths.heads[target] = max(scheme.paths.heads[target], needed)
                 back_to = min(back_to, scheme.places[target])
     return missed, back_to

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 from hiveplan import Search, parameter
 from hiveplan.kernels import Ints, Network, copy_into, kernel, random_stream
-from hiveplan_plugins.repairs.mode_sweep import Sweep, new_sweep, sweep_cost, sweep_modes
+from hiveplan_plugins.repairs.mode_sweep import COLDEST, HOTTEST, Sweep, new_sweep, sweep_cost, sweep_modes
 from hiveplan_plugins.repairs.mode_walk import overspend, restart, settle_lags
 
 # Sweeps in one call times the size of the project stay under this, so a time limit is kept.
-_MOST_WORK = 4_000_000
+_MOST_WORK = 500_000
 
 
 @dataclass
 class BestModes:
     """Searches modes alone for the shortest critical path, with no positive cycle and in budget."""
 
-    sweeps: int = parameter(500, "Passes over the activities for each new candidate.", minimum=1)
+    sweeps: int = parameter(150, "Passes over the activities for each new candidate.", minimum=1)
 
     def __call__(self, search: Search, modes: Ints, effort: int) -> Ints:
         problem, best = search.problem, modes.copy()
@@ -42,5 +42,5 @@ def _anneal(network: Network, sweep: Sweep, sweeps: int, best: Ints) -> None:
         if excess < least_excess or (excess == least_excess and length <= shortest):
             least_excess, shortest = excess, length
             copy_into(best, walk.modes)
-        heat = sweep.knobs[4] + (sweep.knobs[5] - sweep.knobs[4]) * step / sweeps
-        sweep_modes(network, sweep, step % 2 == 1, length - sweep.knobs[3], heat)
+        heat = HOTTEST + (COLDEST - HOTTEST) * step / sweeps
+        sweep_modes(network, sweep, step % 2 == 1, length, heat)

@@ -93,39 +93,56 @@ def set_mode(network: Network, walk: Walk, activity: int, mode: int) -> None:
 
 
 @subroutine
-def try_mode(network: Network, walk: Walk, activity: int, mode: int) -> bool:
-    """Change the mode unless that makes a cycle positive. Only its structure is visited."""
-    previous, structure = walk.modes[activity], walk.structures[activity]
-    set_mode(network, walk, activity, mode)
-    if structure < 0:
-        return True
+def _refit(network: Network, walk: Walk, activity: int, ignored: int, logged: int) -> int:
+    """Mend the potentials around an activity, as if the `ignored` one were not there.
+
+    Returns the new length of the log, negated if the activity lies on a positive cycle.
+    """
+    structure = walk.structures[activity]
     potentials, log, weights = walk.potentials, walk.raised, walk.paths.weights
-    log[0], log[1] = activity, potentials[activity]
-    potentials[activity] = NO_PATH
+    if structure < 0:
+        return logged
+    log[logged], log[logged + 1] = activity, potentials[activity]
+    visited, logged, lowest = logged, logged + 2, NO_PATH
     for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
         arc = network.in_arcs[slot]
-        if walk.structures[network.sources[arc]] == structure:
-            potentials[activity] = max(
-                potentials[activity], potentials[network.sources[arc]] + weights[arc]
-            )
-    visited, logged = 0, 2
+        source = network.sources[arc]
+        if walk.structures[source] == structure and source != ignored:
+            lowest = max(lowest, potentials[source] + weights[arc])
+    potentials[activity] = lowest
     while visited < logged:
         source = log[visited]
         visited += 2
         for slot in range(network.out_offsets[source], network.out_offsets[source + 1]):
             arc = network.out_arcs[slot]
             target, pushed = network.targets[arc], potentials[source] + weights[arc]
-            if pushed <= potentials[target] or walk.structures[target] != structure:
+            if pushed <= potentials[target] or walk.structures[target] != structure or target == ignored:
                 continue
-            if target == activity or logged == len(log):
-                for entry in range(logged - 2, -1, -2):
-                    potentials[log[entry]] = log[entry + 1]
-                set_mode(network, walk, activity, previous)
-                return False
+            if target == activity or logged + 4 >= len(log):
+                return -logged
             log[logged], log[logged + 1] = target, potentials[target]
             potentials[target] = pushed
             logged += 2
-    return True
+    return logged
+
+
+@subroutine
+def try_modes(network: Network, walk: Walk, first: int, mode: int, second: int, other_mode: int) -> bool:
+    """Give two activities these modes, unless that makes a cycle positive."""
+    previous, other_previous, logged = walk.modes[first], walk.modes[second], 0
+    if mode != previous:
+        set_mode(network, walk, first, mode)
+        logged = _refit(network, walk, first, second if other_mode != other_previous else -1, 0)
+    if other_mode != other_previous and logged >= 0:
+        set_mode(network, walk, second, other_mode)
+        logged = _refit(network, walk, second, -1, logged)
+    if logged >= 0:
+        return True
+    for entry in range(-logged - 2, -1, -2):
+        walk.potentials[walk.raised[entry]] = walk.raised[entry + 1]
+    set_mode(network, walk, first, previous)
+    set_mode(network, walk, second, other_previous)
+    return False
 
 
 @subroutine
@@ -180,8 +197,6 @@ def mend(network: Network, walk: Walk, effort: int) -> int:
         mode = below(walk.stream, network.mode_counts[activity])
         after = overspend(network, walk, activity, mode)
         # Now and then a step back, or two tight budgets could block each other for good.
-        if (after <= excess or uniform(walk.stream) < 0.01) and try_mode(
-            network, walk, activity, mode
-        ):
+        if (after <= excess or uniform(walk.stream) < 0.01) and try_modes(network, walk, activity, mode, 0, 0):
             excess = after
     return spent
