@@ -1,14 +1,15 @@
 format: 1
 description: Stage 1 of the default recipe alone.
 
-budget: {evaluations: 20000}
+budget: {evaluations: 100000}
 
 stages:
   - name: makespan
-    share: 0.7
+    share: 1
     optimiser: abc
     decoder: serial
     objective: makespan
-    repair: bare
-    preprocessors: [impossible_modes, loose_budgets, dominated_modes]
-
+    repair: {name: bare, steps: 5}
+    preprocessors: [impossible_modes, dominated_modes, loose_budgets, ordered_pairs]
+    improvers: [mode_search, order_search, squeeze, clause_learning, cycle_blocks]
+    improver_share: 0.995

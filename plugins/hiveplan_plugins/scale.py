@@ -1,10 +1,11 @@
-"""The scale of a project's times, so that searches behave alike in days and in minutes."""
+"""The scale of a project's numbers, so that searches behave alike in days and in minutes."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from hiveplan import Problem
+from hiveplan.kernels import Floats
 
 # Temperatures and step sizes are stated for durations of 1 to 10 periods.
 _REFERENCE_DURATION = 5.5
@@ -15,3 +16,15 @@ def time_unit(problem: Problem) -> float:
     return (
         float(np.mean(durations[durations > 0])) / _REFERENCE_DURATION if durations.any() else 1.0
     )
+
+
+def budget_units(problem: Problem) -> Floats:
+    """How much of each budget a change of mode typically moves."""
+    ranges = np.ptp(problem.network.consumption, axis=1).sum(axis=0)
+    return np.maximum(ranges, 1) / max(1, np.count_nonzero(problem.mode_counts > 1))
+
+
+def gumbel_noise(count: int, run: int) -> Floats:
+    """Noise for heat-bath draws, scrambled so that one random place serves the `run` after it."""
+    quantiles = (np.argsort(np.sin(np.arange(count) ** 2.0)) + 0.5) / count
+    return np.resize(np.log(-np.log(quantiles)), count + run)

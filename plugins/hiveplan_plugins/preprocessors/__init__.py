@@ -5,6 +5,7 @@ from hiveplan.protocols import Components
 from hiveplan_plugins.preprocessors.dominance import dominated_modes
 from hiveplan_plugins.preprocessors.impossible import impossible_modes
 from hiveplan_plugins.preprocessors.loose_budgets import loose_budgets
+from hiveplan_plugins.preprocessors.ordered_pairs import ordered_pairs
 
 
 @hookimpl
@@ -13,4 +14,5 @@ def hiveplan_preprocessors() -> Components:
         "impossible_modes": impossible_modes,
         "loose_budgets": loose_budgets,
         "dominated_modes": dominated_modes,
+        "ordered_pairs": ordered_pairs,
     }

@@ -14,26 +14,33 @@ import numpy as np
 
 from hiveplan import Problem
 from hiveplan.kernels import (
-    NO_PATH,
     Floats,
-    Floats2D,
     Ints,
     Ints2D,
     Ints3D,
     Network,
     below,
-    uniform,
     compute_tails,
+    copy_into,
     inline,
     ints,
+    kernel,
     subroutine,
 )
-from hiveplan_plugins.repairs.mode_walk import Walk, new_walk, try_modes
-from hiveplan_plugins.scale import time_unit
+from hiveplan_plugins.repairs.mode_walk import (
+    Walk,
+    new_walk,
+    overspend,
+    restart,
+    settle_lags,
+    try_modes,
+)
+from hiveplan_plugins.scale import budget_units, gumbel_noise, time_unit
 
 HOTTEST, COLDEST = 0.75, 0.15
 # Slack of this many time units makes a path cost 1/e as much as a critical one.
 _SOFTNESS = 2.0
+NOT_VIABLE = 2**62
 _NOISE_DRAWS = 2048
 _STEPS = 4
 _NO_ARC = -(2**56)
@@ -58,16 +65,13 @@ class Sweep(NamedTuple):
 def new_sweep(problem: Problem) -> Sweep:
     network = problem.network
     width = network.durations.shape[1]
-    ranges = np.ptp(network.consumption, axis=1).sum(axis=0) / max(1, problem.size - 2)
-    base_prices = 1 / np.maximum(ranges, 1e-9)
-    # Gumbel noise in a scrambled order, so that one draw serves a run of modes.
-    quantiles = (np.argsort(np.sin(np.arange(_NOISE_DRAWS) ** 2.0)) + 0.5) / _NOISE_DRAWS
+    base_prices = 1 / budget_units(problem)
     return Sweep(
         new_walk(problem),
         base_prices.copy(),
         base_prices,
         _SOFTNESS * np.exp(-np.arange(_REACH + 1) / _STEPS / _SOFTNESS),
-        np.resize(np.log(-np.log(quantiles)), _NOISE_DRAWS + width**2 + 1),
+        gumbel_noise(_NOISE_DRAWS, width**2 + 1),
         *_neighbours(network),
         ints(2, width),
         ints(2, width),
@@ -84,7 +88,9 @@ def _neighbours(network: Network) -> tuple[Ints, Ints2D, Ints3D]:
     codes = codes[network.mode_counts[codes % size] > 1]
     codes = np.union1d(codes, np.setdiff1d(np.arange(size), codes // size) * size)
     lags = np.full((len(codes), 2, width, width), _NO_ARC)
-    for side, (arcs, table) in enumerate(((there, network.lags), (back, network.lags.transpose(0, 2, 1)))):
+    for side, (arcs, table) in enumerate(
+        ((there, network.lags), (back, network.lags.transpose(0, 2, 1)))
+    ):
         paired = np.isin(arcs, codes)
         np.maximum.at(lags[:, side], np.searchsorted(codes, arcs[paired]), table[paired])
     offsets = np.searchsorted(codes, np.arange(size + 1) * size)
@@ -107,13 +113,17 @@ def _look_at_modes(network: Network, sweep: Sweep, activity: int, partner: int, 
         source = network.sources[arc]
         head, row = _NO_ARC if source == partner else paths.heads[source], modes[source]
         for mode in range(width):
-            sweep.heads[side, mode] = max(sweep.heads[side, mode], head + network.lags[arc, row, mode])
+            sweep.heads[side, mode] = max(
+                sweep.heads[side, mode], head + network.lags[arc, row, mode]
+            )
     for slot in range(network.out_offsets[activity], network.out_offsets[activity + 1]):
         arc = network.out_arcs[slot]
         target = network.targets[arc]
         tail, column = _NO_ARC if target == partner else paths.tails[target], modes[target]
         for mode in range(width):
-            sweep.tails[side, mode] = max(sweep.tails[side, mode], tail + network.lags[arc, mode, column])
+            sweep.tails[side, mode] = max(
+                sweep.tails[side, mode], tail + network.lags[arc, mode, column]
+            )
 
 
 @inline
@@ -143,22 +153,36 @@ def _draw_pair(network: Network, sweep: Sweep, pair: int, target: float, heat: f
     chosen, chosen_other, lowest = walk.modes[first], walk.modes[second], np.inf
     draw, rate = below(walk.stream, _NOISE_DRAWS), _STEPS / sweep.time_unit
     for resource in range(len(walk.spare)):
-        sweep.room[resource] = walk.spare[resource] + network.consumption[first, chosen, resource] + network.consumption[second, chosen_other, resource]
+        sweep.room[resource] = (
+            walk.spare[resource]
+            + network.consumption[first, chosen, resource]
+            + network.consumption[second, chosen_other, resource]
+        )
     for one in range(network.mode_counts[first]):
         for other in range(network.mode_counts[second]):
             head, tail, other_head, other_tail = _pair_paths(sweep, pair, one, other)
-            energy = _strain(sweep, (head + tail - target) * rate) + _strain(sweep, (other_head + other_tail - target) * rate)
+            energy = _strain(sweep, (head + tail - target) * rate) + _strain(
+                sweep, (other_head + other_tail - target) * rate
+            )
             for resource in range(len(walk.spare)):
-                used = network.consumption[first, one, resource] + network.consumption[second, other, resource]
+                used = (
+                    network.consumption[first, one, resource]
+                    + network.consumption[second, other, resource]
+                )
                 energy += sweep.prices[resource] * max(0, used - sweep.room[resource])
             draw += 1
             energy += heat * sweep.noise[draw]
-            better = (energy < lowest) & (sweep.pair_lags[2 * pair, one, other] + sweep.pair_lags[2 * pair + 1, one, other] <= 0)
+            better = (energy < lowest) & (
+                sweep.pair_lags[2 * pair, one, other] + sweep.pair_lags[2 * pair + 1, one, other]
+                <= 0
+            )
             chosen, chosen_other = one if better else chosen, other if better else chosen_other
             lowest = energy if better else lowest
     try_modes(network, walk, first, chosen, second, chosen_other)
     paths = walk.paths
-    paths.heads[first], paths.tails[first], paths.heads[second], paths.tails[second] = _pair_paths(sweep, pair, walk.modes[first], walk.modes[second])
+    paths.heads[first], paths.tails[first], paths.heads[second], paths.tails[second] = _pair_paths(
+        sweep, pair, walk.modes[first], walk.modes[second]
+    )
 
 
 @inline
@@ -166,11 +190,16 @@ def _tension(sweep: Sweep, pair: int) -> int:
     """The longest path along the arcs between the two."""
     first, second, walk = sweep.pairs[pair, 0], sweep.pairs[pair, 1], sweep.walk
     one, other, paths = walk.modes[first], walk.modes[second], walk.paths
-    return max(paths.heads[first] + sweep.pair_lags[2 * pair, one, other] + paths.tails[second], paths.heads[second] + sweep.pair_lags[2 * pair + 1, one, other] + paths.tails[first])
+    return max(
+        paths.heads[first] + sweep.pair_lags[2 * pair, one, other] + paths.tails[second],
+        paths.heads[second] + sweep.pair_lags[2 * pair + 1, one, other] + paths.tails[first],
+    )
 
 
 @subroutine
-def sweep_modes(network: Network, sweep: Sweep, backwards: bool, target: float, heat: float) -> None:
+def _sweep_modes(
+    network: Network, sweep: Sweep, backwards: bool, target: float, heat: float
+) -> None:
     """One sweep, from heads that `settle_lags` has just computed."""
     walk, size = sweep.walk, len(network.mode_counts)
     compute_tails(network, walk.paths)
@@ -183,4 +212,30 @@ def sweep_modes(network: Network, sweep: Sweep, backwards: bool, target: float, 
         _draw_pair(network, sweep, pair, target, heat)
     for resource in range(len(walk.spare)):
         price = sweep.prices[resource] * (1.05 if walk.spare[resource] < 0 else 0.97)
-        sweep.prices[resource] = min(max(price, 0.01 * sweep.base_prices[resource]), 1000 * sweep.base_prices[resource])
+        sweep.prices[resource] = min(
+            max(price, 0.01 * sweep.base_prices[resource]), 1000 * sweep.base_prices[resource]
+        )
+
+
+@kernel
+def anneal_modes(
+    network: Network, sweep: Sweep, heats: Floats, found: Ints2D, lengths: Ints
+) -> None:
+    """A sweep at each heat. Each row of `found` gets the best modes of an equal part of the run.
+
+    Their critical path goes into `lengths`, or NOT_VIABLE if they break a lag or a budget.
+    """
+    walk, least_excess, row = sweep.walk, 0, -1
+    restart(network, walk)
+    for step in range(len(heats)):
+        if row < step * len(found) // len(heats):
+            row, least_excess = row + 1, NOT_VIABLE
+            lengths[row] = NOT_VIABLE
+            copy_into(found[row], walk.modes)
+        if not settle_lags(network, walk):
+            continue
+        excess, length = overspend(network, walk, 0, 0), walk.paths.heads[len(walk.modes) - 1]
+        if excess < least_excess or (excess == 0 and length <= lengths[row]):
+            least_excess, lengths[row] = excess, NOT_VIABLE if excess else length
+            copy_into(found[row], walk.modes)
+        _sweep_modes(network, sweep, step % 2 == 1, length, heats[step])

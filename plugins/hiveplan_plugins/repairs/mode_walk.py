@@ -116,7 +116,11 @@ def _refit(network: Network, walk: Walk, activity: int, ignored: int, logged: in
         for slot in range(network.out_offsets[source], network.out_offsets[source + 1]):
             arc = network.out_arcs[slot]
             target, pushed = network.targets[arc], potentials[source] + weights[arc]
-            if pushed <= potentials[target] or walk.structures[target] != structure or target == ignored:
+            if (
+                pushed <= potentials[target]
+                or walk.structures[target] != structure
+                or target == ignored
+            ):
                 continue
             if target == activity or logged + 4 >= len(log):
                 return -logged
@@ -127,7 +131,9 @@ def _refit(network: Network, walk: Walk, activity: int, ignored: int, logged: in
 
 
 @subroutine
-def try_modes(network: Network, walk: Walk, first: int, mode: int, second: int, other_mode: int) -> bool:
+def try_modes(
+    network: Network, walk: Walk, first: int, mode: int, second: int, other_mode: int
+) -> bool:
     """Give two activities these modes, unless that makes a cycle positive."""
     previous, other_previous, logged = walk.modes[first], walk.modes[second], 0
     if mode != previous:
@@ -197,6 +203,8 @@ def mend(network: Network, walk: Walk, effort: int) -> int:
         mode = below(walk.stream, network.mode_counts[activity])
         after = overspend(network, walk, activity, mode)
         # Now and then a step back, or two tight budgets could block each other for good.
-        if (after <= excess or uniform(walk.stream) < 0.01) and try_modes(network, walk, activity, mode, 0, 0):
+        if (after <= excess or uniform(walk.stream) < 0.01) and try_modes(
+            network, walk, activity, mode, 0, 0
+        ):
             excess = after
     return spent

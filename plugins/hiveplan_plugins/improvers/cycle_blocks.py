@@ -1,0 +1,157 @@
+"""A first schedule under tight maximum lags: each cycle structure alone, then all as blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hiveplan import Activity, Arc, Infeasible, Mode, Population, Problem, Project, Search
+from hiveplan.kernels import Ints, ints
+from hiveplan.protocols import Step
+from hiveplan_plugins.improvers.learning.learner import PAUSED, REFUTED, SOLVED, Learner
+from hiveplan_plugins.improvers.turns import seeks_makespan
+
+_NAMES_SHOWN = 12
+
+
+def cycle_blocks(search: Search) -> Step | None:
+    """Until there is a schedule, solves each cycle structure alone and joins them as blocks."""
+    labels = search.problem.cycle_structures
+    sizes = np.bincount(labels)
+    # A structure that holds the project's start or end cannot be moved as a block.
+    movable = sizes.max() > 1 and sizes[labels[0]] == sizes[labels[-1]] == 1
+    if not seeks_makespan(search) or not movable:
+        return None
+    return _Blocks(search).step
+
+
+class _Blocks:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.turns: Iterator[None] | None = None
+        self.effort = 0
+
+    def step(self, offered: Population, effort: int) -> float:
+        if self.search.best is not None or effort == 0:
+            return 0
+        if self.turns is None:
+            self.turns = self._build(offered.modes[0])
+        self.effort = effort
+        if next(self.turns, "ended") == "ended":
+            self.turns = None
+        return 10.0 if self.search.problem.mode_counts.max() == 1 else 1.0
+
+    def _build(self, modes: Ints) -> Iterator[None]:
+        """Yields at the end of each turn, and gives up if these modes allow no schedule."""
+        problem, labels = self.search.problem, self.search.problem.cycle_structures
+        offsets = ints(problem.size)
+        for label in np.flatnonzero(np.bincount(labels) > 1):
+            members = np.flatnonzero(labels == label)
+            part = Problem(_sub_project(problem, members, modes))
+            if not Learner.can_model(part):
+                return
+            learner = Learner(part)
+            while (
+                outcome := learner.advance(self.search, part.project.horizon, self.effort)
+            ) == PAUSED:
+                yield
+            if outcome == REFUTED and problem.mode_counts[members].max() == 1:
+                raise Infeasible(_describe(problem, members))
+            if outcome != SOLVED:
+                return
+            starts = learner.schedule()[1][1:-1]
+            offsets[members] = starts - starts.min()
+            yield
+        self.search.submit(modes, _join(problem, modes, offsets))
+
+
+def _sub_project(problem: Problem, members: Ints, modes: Ints) -> Project:
+    project, network = problem.project, problem.network
+    numbers = {member: number for number, member in enumerate(members.tolist(), 1)}
+    inside = np.flatnonzero(np.isin(network.sources, members) & np.isin(network.targets, members))
+    arcs = [
+        Arc(
+            numbers[arc.source],
+            numbers[arc.target],
+            ((arc.lags[modes[arc.source]][modes[arc.target]],),),
+            maximum=arc.maximum,
+        )
+        for arc in (problem.arcs[each] for each in inside)
+    ]
+    idle = (Mode(0, (0,) * len(project.resources)),)
+    chosen = (
+        Activity(str(each), (project.activities[each].modes[modes[each]],)) for each in numbers
+    )
+    return Project(
+        (Activity("start", idle), *chosen, Activity("end", idle)), project.resources, tuple(arcs)
+    )
+
+
+def _join(problem: Problem, modes: Ints, offsets: Ints) -> Ints:
+    """Give each block, most urgent first, the earliest start at which all its members fit."""
+    network, labels, everyone = problem.network, problem.cycle_structures, np.arange(problem.size)
+    durations, demands = network.durations[everyone, modes], network.demands[everyone, modes]
+    lags = network.lags[
+        np.arange(len(network.sources)), modes[network.sources], modes[network.targets]
+    ]
+    between = labels[network.sources] != labels[network.targets]
+    starts, placed = ints(problem.size), np.zeros(problem.size, bool)
+    for label in _block_order(problem, modes):
+        members = np.flatnonzero(labels == label)
+        arriving = between & (labels[network.targets] == label)
+        waits = (
+            starts[network.sources[arriving]] + lags[arriving] - offsets[network.targets[arriving]]
+        )
+        shift = int(waits.max(initial=0))
+        busy = _profile(starts[placed], durations[placed], demands[placed])
+        own = _profile(offsets[members], durations[members], demands[members])
+        starts[members], placed[members] = (
+            offsets[members] + _first_fit(busy, own, shift, network.capacities),
+            True,
+        )
+    return starts
+
+
+def _block_order(problem: Problem, modes: Ints) -> list[int]:
+    network, labels = problem.network, problem.cycle_structures
+    urgency = np.full(labels.max() + 1, -(2**62))
+    np.maximum.at(urgency, labels, problem.longest_paths([modes])[1][0])
+    # A block is as urgent as any that waits for it. Labels rise along arcs, and break the ties.
+    pairs = np.unique(np.column_stack((labels[network.sources], labels[network.targets])), axis=0)
+    for earlier, later in pairs[::-1].tolist():
+        urgency[earlier] = max(urgency[earlier], urgency[later])
+    return np.argsort(-urgency, kind="stable").tolist()
+
+
+def _profile(starts: Ints, durations: Ints, demands: Ints) -> tuple[Ints, Ints]:
+    """The times at which the load changes, and the load from each."""
+    times, places = np.unique(np.concatenate((starts, starts + durations)), return_inverse=True)
+    changes = ints(len(times), demands.shape[1])
+    np.add.at(changes, places, np.concatenate((demands, -demands)))
+    return times, changes.cumsum(axis=0)
+
+
+def _first_fit(
+    busy: tuple[Ints, Ints], own: tuple[Ints, Ints], shift: int, capacities: Ints
+) -> int:
+    (times, loads), (own_times, own_loads) = busy, own
+    clashing, with_own = np.nonzero(
+        (loads[:-1, None] + own_loads[None, :-1] > capacities).any(axis=2)
+    )
+    # Each pair of segments that cannot overlap rules out an open interval of shifts.
+    lows, highs = (
+        times[clashing] - own_times[with_own + 1],
+        times[clashing + 1] - own_times[with_own],
+    )
+    while (hit := (lows < shift) & (shift < highs)).any():
+        shift = int(highs[hit].max())
+    return shift
+
+
+def _describe(problem: Problem, members: Ints) -> str:
+    names = ", ".join(
+        f"'{problem.project.activities[each].name}'" for each in members[:_NAMES_SHOWN]
+    )
+    more = f" and {len(members) - _NAMES_SHOWN} more" if len(members) > _NAMES_SHOWN else ""
+    return f"the cycle of lags through {names}{more} is too tight for the resources"

@@ -1,0 +1,1 @@
+"""Constraint propagation that learns from its conflicts (lazy clause generation)."""

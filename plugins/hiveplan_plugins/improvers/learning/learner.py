@@ -1,0 +1,187 @@
+"""Branching and restarts: the search for a schedule that meets a deadline."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiveplan import Problem, Search
+from hiveplan.kernels import Floats, Ints, ints, kernel, subroutine
+from hiveplan_plugins.improvers.learning.clauses import LITERALS, learn, rebuild_clauses
+from hiveplan_plugins.improvers.learning.model import Model
+from hiveplan_plugins.improvers.learning.propagation import Timetable, propagate
+from hiveplan_plugins.improvers.learning.state import (
+    BOUND,
+    CLAUSE_WORDS,
+    COLUMNS,
+    COUNTS,
+    DIRTY,
+    EVENTS,
+    LEVEL,
+    OVERFLOW,
+    PREVIOUS_BOUND,
+    REASONS,
+    UNSEEN,
+    VARIABLE,
+    WORK,
+    Solver,
+    backtrack,
+    forget_root,
+    imply,
+)
+from hiveplan_plugins.improvers.turns import TURN
+
+PAUSED, SOLVED, REFUTED, GAVE_UP = range(4)
+# Places in `_Guide.progress`.
+_CONFLICTS, _NEXT_RESTART, _NEXT_CLEANING, _ROOT_BOUND = range(4)
+_RESTART_CONFLICTS = 50
+_DECAY = 0.95
+# A cleaning keeps the clauses that span at most this many levels, and the newest.
+_GOOD_QUALITY = 4
+_CLEANING_WORDS = 60_000
+_LEARNT_WORDS = 4_000_000
+_WORK_PER_PLACEMENT = 12
+_MOST_RESOURCES = 62
+_MOST_LITERALS = 3_000_000
+
+
+class _Guide(NamedTuple):
+    values: Ints  # what each variable is tried at first
+    bump: Floats
+    stamps: Ints
+    progress: Ints
+
+
+@subroutine
+def _decide(solver: Solver, guide: _Guide) -> bool:
+    """Split the variable of the most recent conflicts, towards the guide's value."""
+    bounds, chosen, highest = solver.bounds, -1, -1.0
+    for variable in solver.constraints.choices:
+        if solver.scores[variable >> 1] > highest and bounds[variable] + bounds[variable + 1] < 0:
+            chosen, highest = variable, solver.scores[variable >> 1]
+    if chosen < 0:
+        return False
+    least, most, split = bounds[chosen], -bounds[chosen + 1], solver.splits[chosen >> 1]
+    value = min(max(guide.values[chosen >> 1], least), most)
+    if not least < split <= most:
+        split = value + 1 if value < most else value
+    counts = solver.counts
+    solver.level_starts[counts[LEVEL]] = counts[EVENTS]
+    counts[LEVEL] += 1
+    counts[WORK] += len(solver.constraints.choices) >> 1
+    if value >= split:
+        imply(solver, chosen, split, counts[REASONS], False)
+    else:
+        imply(solver, chosen + 1, 1 - split, counts[REASONS], False)
+    return True
+
+
+@kernel
+def _advance(solver: Solver, table: Timetable, guide: _Guide, deadline: int, most_work: int) -> int:
+    counts, progress, end = solver.counts, guide.progress, 2 * len(solver.constraints.durations) - 2
+    counts[WORK] = 0
+    if -deadline > solver.bounds[end + 1] or progress[_CONFLICTS] >= progress[_NEXT_RESTART]:
+        backtrack(solver, 0)
+    while counts[WORK] < most_work:
+        alive = True
+        if counts[LEVEL] == 0:
+            if -deadline > solver.bounds[end + 1]:
+                alive = imply(solver, end + 1, -deadline, counts[REASONS], False)
+            if alive and counts[CLAUSE_WORDS] >= progress[_NEXT_CLEANING]:
+                alive = rebuild_clauses(
+                    solver, _GOOD_QUALITY, counts[CLAUSE_WORDS] - _CLEANING_WORDS // 2
+                )
+                progress[_NEXT_CLEANING] = counts[CLAUSE_WORDS] + _CLEANING_WORDS
+            progress[_NEXT_RESTART] = progress[_CONFLICTS] + _RESTART_CONFLICTS
+        alive = alive and propagate(solver, table)
+        longest_clause = LITERALS + 2 * len(solver.bounds)
+        if counts[OVERFLOW] or counts[CLAUSE_WORDS] + longest_clause > len(solver.clauses):
+            return GAVE_UP
+        if not alive:
+            if counts[LEVEL] == 0 or not learn(solver, guide.bump[0], guide.stamps):
+                return REFUTED
+            progress[_CONFLICTS] += 1
+            guide.bump[0] /= _DECAY
+            if guide.bump[0] > 1e100:
+                guide.bump[0] *= 1e-100
+                for variable in range(len(solver.scores)):
+                    solver.scores[variable] *= 1e-100
+        elif counts[LEVEL] > 0 and progress[_CONFLICTS] >= progress[_NEXT_RESTART]:
+            backtrack(solver, 0)
+        else:
+            if counts[LEVEL] == 0:
+                forget_root(solver)
+                progress[_ROOT_BOUND] = solver.bounds[end]
+            if not _decide(solver, guide):
+                return SOLVED
+    return PAUSED
+
+
+class Learner:
+    """Deadlines may only fall, since what was learnt under one holds under every earlier one."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._size = size = problem.size
+        self._model = model = Model(problem, problem.project.horizon)
+        variables = len(model.bounds)
+        events = 20_000 + 400 * size + 4 * variables
+        clauses = np.empty(len(model.clauses) + _LEARNT_WORDS, np.int64)
+        clauses[: len(model.clauses)] = model.clauses
+        self._solver = solver = Solver(
+            constraints=model.constraints,
+            bounds=model.bounds,
+            last_events=ints(variables) - 1,
+            trail=ints(events, COLUMNS),
+            reasons=ints(10 * events, 2),
+            level_starts=ints(events + 1),
+            clauses=clauses,
+            watchers=ints(variables) - 1,
+            scores=np.zeros(variables // 2),
+            splits=ints(variables // 2) + UNSEEN,
+            counts=ints(COUNTS),
+        )
+        # The starts' first bounds go on the trail, so that every constraint is looked at.
+        first = solver.trail[: 2 * size]
+        first[:, VARIABLE] = np.arange(2 * size)
+        first[:, BOUND] = first[:, PREVIOUS_BOUND] = model.bounds[: 2 * size]
+        every_resource = 2 ** len(model.constraints.limits) - 1
+        solver.counts[[EVENTS, CLAUSE_WORDS, DIRTY]] = 2 * size, len(model.clauses), every_resource
+        self._table = Timetable(
+            ints(2 * size), np.arange(2 * size), ints(2 * size + 1), ints(2 * size + 1)
+        )
+        self._guide = _Guide(ints(variables // 2), np.ones(1), ints(variables + 1), ints(4))
+
+    @staticmethod
+    def can_model(problem: Problem) -> bool:
+        network = problem.network
+        resources = len(network.capacities) + len(network.budgets)
+        literals = (len(problem.arcs) + resources * problem.size) * network.durations.shape[1] ** 3
+        return resources <= _MOST_RESOURCES and literals <= _MOST_LITERALS
+
+    @property
+    def root_bound(self) -> int:
+        """No schedule that meets the deadline ends before this."""
+        return int(self._guide.progress[_ROOT_BOUND])
+
+    def follow(self, modes: ArrayLike, starts: ArrayLike) -> None:
+        """Try these values first, so that the search stays near a good schedule."""
+        variables = self._model.modes
+        self._guide.values[: self._size] = starts
+        self._guide.values[variables >> 1] = (
+            np.arange(len(variables[0])) == np.asarray(modes)[:, None]
+        )
+
+    def advance(self, search: Search, deadline: int, effort: int) -> int:
+        """Take one turn, and charge it as the decodings that the same work would buy."""
+        unit = _WORK_PER_PLACEMENT * search.problem.size
+        most_work = min(effort * unit, _WORK_PER_PLACEMENT * TURN)
+        outcome = _advance(self._solver, self._table, self._guide, deadline, most_work)
+        search.charge(screened=min(effort, 1 + int(self._solver.counts[WORK]) // unit))
+        return outcome
+
+    def schedule(self) -> tuple[Ints, Ints]:
+        """The modes and starts, after `advance` has answered SOLVED."""
+        bounds = self._solver.bounds
+        return bounds[self._model.modes].argmax(axis=1), bounds[: 2 * self._size : 2].copy()

@@ -1,0 +1,86 @@
+"""Searching modes against the longest path, where renewable resources hardly bind."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from hiveplan import Population, Search
+from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream
+from hiveplan.protocols import Step
+from hiveplan_plugins.improvers.turns import TURN, seeks_makespan
+from hiveplan_plugins.repairs.mode_sweep import (
+    COLDEST,
+    HOTTEST,
+    NOT_VIABLE,
+    anneal_modes,
+    new_sweep,
+    sweep_cost,
+)
+
+_FIRST_RUN = 100
+_LONGEST_RUN = 3000
+_DECODED_PER_TURN = 8
+# The more the resources delay what it finds, the fewer turns this search asks for.
+_MOST_PROMISE, _LEAST_PROMISE = 6.0, 0.03
+_TOLERABLE_DELAY = 0.04
+
+
+def mode_search(search: Search) -> Step | None:
+    """Anneals the modes against the longest path, and decodes those that could beat the best."""
+    if not seeks_makespan(search) or search.problem.mode_counts.max() == 1:
+        return None
+    return _ModeSearch(search).step
+
+
+class _ModeSearch:
+    def __init__(self, search: Search) -> None:
+        self.search, self.sweep = search, new_sweep(search.problem)
+        self.sweep.walk.stream[:] = random_stream(search.rng)
+        self.cost = sweep_cost(search.problem)
+        self.runs = _runs()
+        self.heats = np.empty(0)
+        self.delay = 0.0
+
+    def step(self, offered: Population, effort: int) -> float:
+        search, problem = self.search, self.search.problem
+        if effort <= self.cost:
+            return 0
+        if not len(self.heats):
+            self.heats = next(self.runs)
+            # Cycles can wall some modes off, so half the runs start from somewhere else.
+            near_best = search.best is not None and search.rng.random() < 0.5
+            self.sweep.walk.modes[:] = (
+                search.best.modes
+                if search.best and near_best
+                else search.rng.integers(problem.mode_counts)
+            )
+        sweeps = min(
+            effort // (self.cost + 1), 1 + 4 * TURN // (problem.size * self.cost), len(self.heats)
+        )
+        heats, self.heats = self.heats[:sweeps], self.heats[sweeps:]
+        found = ints(min(sweeps, _DECODED_PER_TURN), problem.size)
+        lengths = ints(len(found))
+        anneal_modes(problem.network, self.sweep, heats, found, lengths)
+        search.charge(screened=sweeps * self.cost)
+        if lengths.min(initial=NOT_VIABLE) < NOT_VIABLE:
+            # The shortest is always decoded, to keep learning how much the resources delay.
+            hopeful = (lengths < min(search.best_cost, NOT_VIABLE)) | (lengths == lengths.min())
+            self._decode(found[hopeful], lengths[hopeful])
+        return _MOST_PROMISE / (1 + (self.delay / _TOLERABLE_DELAY) ** 2) + _LEAST_PROMISE
+
+    def _decode(self, modes: Ints2D, lengths: Ints) -> None:
+        search, problem = self.search, self.search.problem
+        heads, tails, _ = problem.longest_paths(modes)
+        blend = search.rng.random((len(modes), 1)) / 2
+        orders = problem.orders_from_keys(blend * heads - (1 - blend) * tails)
+        costs = search.evaluate(search.encode(orders, modes)).costs
+        delay = min(0.5, float((costs / np.maximum(lengths, 1)).min()) - 1)
+        self.delay += (max(0.0, delay) - self.delay) / 3
+
+
+def _runs() -> Iterator[Floats]:
+    for run in itertools.count():
+        yield np.linspace(HOTTEST, COLDEST, min(_FIRST_RUN << min(run, 20), _LONGEST_RUN))

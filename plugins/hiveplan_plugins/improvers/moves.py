@@ -1,0 +1,115 @@
+"""Random changes to an activity list and its modes, for the annealing improvers."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hiveplan import Problem
+from hiveplan.kernels import (
+    Floats,
+    Ints,
+    Network,
+    below,
+    inline,
+    ints,
+    random_stream,
+    subroutine,
+    uniform,
+)
+from hiveplan_plugins.improvers.sides import Side
+from hiveplan_plugins.operators.modes import flexible_activities
+from hiveplan_plugins.scale import budget_units
+
+_ANOTHER_MOVE = 0.3
+_SAVING_DRAWS = 8
+
+
+class Moves(NamedTuple):
+    flexible: Ints  # the activities with a choice of modes
+    spare: Ints  # what the modes in hand leave of each budget
+    budget_weights: Floats
+    stream: Ints
+
+
+def new_moves(problem: Problem, rng: np.random.Generator) -> Moves:
+    spare = ints(len(problem.network.budgets))
+    return Moves(flexible_activities(problem), spare, 1 / budget_units(problem), random_stream(rng))
+
+
+@subroutine
+def _drag(side: Side, order: Ints, origin: int, destination: int, whole_structure: bool) -> None:
+    """Move an activity along the list, with those that it must not overtake."""
+    network, marks = side.network, side.marks
+    step, structure = 1 if destination > origin else -1, side.structures[order[origin]]
+    offsets = network.out_offsets if step > 0 else network.in_offsets
+    arcs = network.out_arcs if step > 0 else network.in_arcs
+    ends = network.targets if step > 0 else network.sources
+    stamp = marks[len(order)] = marks[order[origin]] = marks[len(order)] + 1
+    carried, free = 0, origin
+    for place in range(origin, destination + step, step):
+        activity = order[place]
+        if marks[activity] == stamp or (whole_structure and side.structures[activity] == structure):
+            side.carried[carried] = activity
+            carried += 1
+            for slot in range(offsets[activity], offsets[activity + 1]):
+                if side.firm[arcs[slot]]:
+                    marks[ends[arcs[slot]]] = stamp
+        else:
+            order[free] = activity
+            free += step
+    for number in range(carried):
+        order[free + number * step] = side.carried[number]
+
+
+@inline
+def _excess(network: Network, moves: Moves, activity: int, old: int, new: int) -> float:
+    excess = 0.0
+    for resource in range(len(moves.spare)):
+        extra = (
+            network.consumption[activity, new, resource]
+            - network.consumption[activity, old, resource]
+        )
+        excess += moves.budget_weights[resource] * max(0, extra - moves.spare[resource])
+    return excess
+
+
+@subroutine
+def _save(network: Network, moves: Moves, modes: Ints) -> float:
+    """Mostly win back what the modes overspend. Returns the excess that remains."""
+    while True:
+        for resource in range(len(moves.spare)):
+            moves.spare[resource] = network.budgets[resource]
+            for activity in range(len(modes)):
+                moves.spare[resource] -= network.consumption[activity, modes[activity], resource]
+        excess = lowest = _excess(network, moves, 0, 0, 0)
+        if excess == 0 or len(moves.flexible) == 0 or uniform(moves.stream) < _ANOTHER_MOVE:
+            return excess
+        chosen = chosen_mode = 0
+        for _ in range(_SAVING_DRAWS):
+            activity = moves.flexible[below(moves.stream, len(moves.flexible))]
+            mode = below(moves.stream, network.mode_counts[activity])
+            after = _excess(network, moves, activity, modes[activity], mode)
+            if after < lowest:
+                chosen, chosen_mode, lowest = activity, mode, after
+        modes[chosen] = chosen_mode
+
+
+@subroutine
+def mutate(side: Side, moves: Moves, order: Ints, modes: Ints) -> float:
+    """Make one move or a few, and return the weighted excess over the budgets."""
+    network, stream, size = side.network, moves.stream, len(order)
+    while True:
+        if len(moves.flexible) > 0 and below(stream, 2):
+            activity = moves.flexible[below(stream, len(moves.flexible))]
+            count = network.mode_counts[activity]
+            modes[activity] = (modes[activity] + 1 + below(stream, count - 1)) % count
+        else:
+            origin, distance = 1 + below(stream, size - 2), 1 + below(stream, 3 + size // 3)
+            destination = (
+                min(size - 2, origin + distance) if below(stream, 2) else max(1, origin - distance)
+            )
+            _drag(side, order, origin, destination, below(stream, 2) == 0)
+        if uniform(stream) >= _ANOTHER_MOVE:
+            return _save(network, moves, modes)
