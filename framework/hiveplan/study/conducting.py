@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import importlib
+import os
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from hiveplan.study.analysis import Analysis
 
 _MOST_JOBS = 1024
+_REPORT_MODULE = "hiveplan.study.report.page"
 
 
 def conduct(
@@ -36,23 +39,26 @@ def conduct(
         raise InputError("choose --jobs or --cluster: a cluster runs as many as it has threads")
     study = load_study(source or {}, overrides, observer.warn)
 
+    loading = threading.Thread(target=importlib.import_module, args=[_REPORT_MODULE])
+
     def open_pool(runs: int) -> Pool:
         if cluster is not None:
             return ClusterPool(cluster, observer.note)
-        return LocalPool(min(jobs, runs), observer.note, _load_report_libraries)
+        # scipy and matplotlib take seconds to import. That happens on a spare core if there is
+        # one, and otherwise before the first run, so that no timed run has to share its core.
+        loading.start()
+        spare_core = min(jobs, runs) < (os.cpu_count() or 1)
+        return LocalPool(min(jobs, runs), observer.note, None if spare_core else loading.join)
 
     with Store(folder) as store:
         for name in ("report.html", "runs.csv"):
             check_writable(folder / name)
         new_runs = run_missing(study, store, open_pool, observer, retry_failed)
+        if loading.is_alive():
+            loading.join()
         from hiveplan.study.analysis import analyse
         from hiveplan.study.report.page import write_report
 
         analysis = analyse(study, store)
         write_report(analysis, folder)
     return analysis, new_runs
-
-
-def _load_report_libraries() -> None:
-    """scipy and matplotlib take a second to import, which a faulty study should not wait for."""
-    importlib.import_module("hiveplan.study.report.page")

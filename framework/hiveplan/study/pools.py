@@ -50,7 +50,7 @@ class LocalPool:
     """`meanwhile` is work for this process while it waits for its workers to start."""
 
     def __init__(
-        self, jobs: int, notify: Notify, meanwhile: Callable[[], object] = lambda: None
+        self, jobs: int, notify: Notify, meanwhile: Callable[[], object] | None = None
     ) -> None:
         self._meanwhile = meanwhile
         compiling = functools.partial(notify, "Compiling kernels. This happens once.")
@@ -59,7 +59,8 @@ class LocalPool:
 
     def check(self, setups: Sequence[Setup]) -> None:
         checks = self._threads.map(self._crew.check, [setups] * self._jobs)
-        self._meanwhile()
+        if self._meanwhile is not None:
+            self._meanwhile()
         try:
             list(checks)
         except HiveplanError as error:

@@ -11,6 +11,7 @@ from tests.support.shared import CHECKOUT, needs_shared
 from tests.support.studies import timeless_rows, write_instance
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_the_flags_make_a_study(tmp_path):
     files = [write_instance(tmp_path / "[red]set" / f"p{n}.sch", n) for n in (1, 2)]
     (tmp_path / "known.csv").write_text("instance,lower,upper\np1.sch,1,17\n")

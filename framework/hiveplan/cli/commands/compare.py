@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,6 +67,8 @@ def command(
     from hiveplan.study.definition import is_study
     from hiveplan.study.report import terminal
 
+    # Collecting scipy's and matplotlib's objects would only delay the exit.
+    atexit.register(gc.freeze)
     from_file = is_study(sources[0])
     budget = {"evaluations": evaluations, "time_limit": time_limit}
     flags: dict[str, Any] = {

@@ -13,6 +13,8 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from hiveplan.report.text import printable
 from hiveplan.study.analysis import Analysis
@@ -24,6 +26,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _MARKERS = "osD^vPX*<>ph"
 _DASHES = ("-", "--", "-.")
 _MOST_CURVES, _MOST_RANKS, _LONGEST_NAME = len(_MARKERS), 30, 32
+_WIDTH = 9
 _STYLE = {
     "font.size": 11,
     "text.parse_math": False,
@@ -63,9 +66,21 @@ def pictures(analysis: Analysis) -> dict[str, Picture]:
 def _saved(figure: Figure, kind: str, date_key: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=kind, metadata={date_key: None})
-    # The first drawing has settled the layout.
-    figure.set_layout_engine("none")
     return content.getvalue()
+
+
+def _figure(
+    width: float, height: float, left: float, right: float, below: float, above: float
+) -> Figure:
+    """With margins in inches. An automatic layout would double the time that drawing takes."""
+    figure = Figure((width, height))
+    figure.subplots_adjust(left / width, below / height, 1 - right / width, 1 - above / height)
+    return figure
+
+
+def _inches(text: str) -> float:
+    points, *_ = text_to_path.get_text_width_height_descent(text, FontProperties(), ismath=False)
+    return points / 72
 
 
 def _label(analysis: Analysis, column: int) -> str:
@@ -85,7 +100,9 @@ def _critical_difference(analysis: Analysis) -> tuple[Figure, str]:
     groups = [group for group in groups if len(group) > 1]
     left, first_row = math.ceil(len(shown) / 2), 0.9 + 0.4 * len(groups)
     depth = first_row + left
-    figure = Figure((9, 1.2 + 0.3 * depth), layout="constrained")
+    labels = [f"{_label(analysis, column)} ({ranks[column]:.2f})" for column in shown]
+    before, after = (0.35 + max(map(_inches, each)) for each in (labels[:left], labels[left:]))
+    figure = _figure(max(_WIDTH, before + after + 3), 0.3 * depth + 0.85, before, after, 0.1, 0.9)
     axes = figure.add_subplot(xlim=(1, count), ylim=(depth - 0.5, 0), yticks=[])
     axes.spines[:].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -96,9 +113,9 @@ def _critical_difference(analysis: Analysis) -> tuple[Figure, str]:
         row = first_row + (place if on_left else len(shown) - 1 - place)
         edge = 1 - 0.02 * (count - 1) if on_left else count + 0.02 * (count - 1)
         elbow = [ranks[column], ranks[column], edge], [0, row, row]
-        axes.plot(*elbow, color="#555555", linewidth=1, clip_on=False, in_layout=False)
+        axes.plot(*elbow, color="#555555", linewidth=1, clip_on=False)
         axes.annotate(
-            f"{_label(analysis, column)} ({ranks[column]:.2f})",
+            labels[place],
             (edge, row),
             (-4 if on_left else 4, 0),
             textcoords="offset points",
@@ -106,14 +123,14 @@ def _critical_difference(analysis: Analysis) -> tuple[Figure, str]:
             ha="right" if on_left else "left",
             va="center",
         )
-    bar: dict[str, Any] = {"clip_on": False, "in_layout": False, "color": _COLOURS[0]}
+    bar: dict[str, Any] = {"clip_on": False, "color": _COLOURS[0]}
     for number, group in enumerate(groups):
         ends = [group[0], group[-1]], [0.5 + 0.4 * number] * 2
         axes.plot(*ends, linewidth=4, marker="o", markersize=4, **bar)
     difference = ranking.critical_difference
     if difference <= count - 1:
         axes.plot([1, 1 + difference], [-1.3, -1.3], marker="|", **{**bar, "color": "black"})
-    axes.text(1, -1.6, f"Mean rank; critical difference {difference:.2f}", va="bottom")
+    axes.text(1, -1.6, f"Critical difference {difference:.2f}", va="bottom")
     return figure, (
         "Mean ranks, with the best on the left. A blue bar joins contenders between which the "
         "Wilcoxon tests find no significant difference. Nemenyi's critical difference is given "
@@ -154,9 +171,10 @@ def _curves(analysis: Analysis, field: str) -> tuple[Figure, Sequence[Axes], str
     own = [each for each in analysis.ranking.order if each < len(analysis.study.contenders)]
     shown = own[:_MOST_CURVES]
     labels = [_label(analysis, column) for column in shown]
-    across = max(2, min(4, 80 // (max(map(len, labels)) + 6)))
-    figure = Figure((9, 3.7 + 0.25 * math.ceil(len(shown) / across)), layout="constrained")
-    panels = figure.subplots(1, len(AXES), sharey=True)
+    across = max(1, min(4, int(_WIDTH / (max(map(_inches, labels)) + 0.8))))
+    below = 0.75 + 0.25 * math.ceil(len(shown) / across)
+    figure = _figure(_WIDTH, 3.1 + below, 0.8, 0.3, below, 0.15)
+    panels = figure.subplots(1, len(AXES), sharey=True, gridspec_kw={"wspace": 0.15})
     for panel, axis in zip(panels, AXES, strict=True):
         curves = analysis.convergence.curves(axis)
         step = max(1, len(curves.spent) // 4)
@@ -174,11 +192,12 @@ def _curves(analysis: Analysis, field: str) -> tuple[Figure, Sequence[Axes], str
                 zorder=20 - place,
             )
         panel.set(xscale="log", xlabel=axis.capitalize(), xlim=curves.spent[[0, -1]])
-        panel.xaxis.set_major_locator(ticker.LogLocator(numticks=7))
+        short = curves.spent[-1] < 90 * curves.spent[0]
+        panel.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 3) if short else (1,), numticks=7))
         panel.xaxis.set_major_formatter(_plain)
         panel.xaxis.set_minor_locator(ticker.NullLocator())
         panel.grid(color="#e4e4e4")
-    figure.legend(panels[0].lines, labels, loc="outside lower center", ncols=across, frameon=False)
+    figure.legend(panels[0].lines, labels, loc="lower center", ncols=across, frameon=False)
     return figure, panels, _only_best(len(shown), len(own))
 
 
