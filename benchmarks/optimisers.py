@@ -28,6 +28,7 @@ TUTORIAL = "gene_pool"
 CONTROL = "random"
 OPTIMISERS = ("abc", "annealing", "cuckoo", "de", "eda", "ga", TUTORIAL, CONTROL)
 PLUGINS = [common.CHECKOUT / "examples" / "gene_pool.py"]
+SETS_EVALUATIONS = 1000
 STAGE_1 = {"stages": [{"name": "makespan", "repair": "bare"}]}
 
 
@@ -67,18 +68,17 @@ def quality(jobs: int) -> bool:
 
 def three_stages(run: tuple[Path, str]) -> tuple[int, list[str]]:
     """The number of stages with a schedule, and what is wrong with the run."""
-    result = solve(*run, "default", evaluations=(budget := 20_000))
+    result = solve(*run, "default", evaluations=SETS_EVALUATIONS)
     faults = common.referee_faults(run[0], result.to_dict())
-    if sum(stage.evaluations for stage in result.stages) > budget:
+    if sum(stage.evaluations for stage in result.stages) > SETS_EVALUATIONS:
         faults.append("over budget")
     return len(result.stages), faults
 
 
 def sets(jobs: int) -> bool:
     names, rows, sound = (*OPTIMISERS, "cpsat"), [], True
-    for folder in sorted(path.name for path in (common.SHARED / "benchmarks").glob("*/")):
-        if folder.endswith(".md"):
-            continue
+    folders = (common.SHARED / "benchmarks").iterdir()
+    for folder in sorted(path.name for path in folders if path.is_dir()):
         path = next(filter(_has_a_schedule, common.instances(folder, 5)))
         runs = common.run_all(three_stages, [(path, name) for name in names], jobs)
         rows.append((folder, *("; ".join(faults) or stages for stages, faults in runs)))
