@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 
 from hiveplan.engine.choices import choose
@@ -27,7 +28,8 @@ def read_source(source: Source, registry: Registry) -> Project:
         except InputError as error:
             raise source.error(error.cause, error.line) from None
         if isinstance(project, Project):
-            return project
+            doubt = source.doubt
+            return replace(project, warnings=(*project.warnings, doubt)) if doubt else project
         if project is not None:
             raise PluginError(f"reader '{name}' must return a hiveplan.Project or None")
     source.require_text()

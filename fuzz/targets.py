@@ -1,0 +1,103 @@
+"""One target for each parser: it takes any bytes, and may raise InputError but nothing else."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from hiveplan import Problem, Source, check, read
+from hiveplan.engine.recipe import load_recipe
+from hiveplan.engine.registry import Registry
+from hiveplan.model.result_file import load_stored_result
+from hiveplan.study.bounds import with_bounds
+from hiveplan.study.definition import load_study
+from hiveplan.study.instances import Instance
+from hiveplan.study.outside import Host, read_outside_runs
+from hiveplan.study.runs import Measure
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+SEEDS = Path(__file__).with_name("seeds")
+SAMPLE = CHECKOUT / "tests" / "samples" / "multi.sch"
+PROJECT = read(SAMPLE)
+INSTANCES = [Instance(f"{name}/multi.sch", name, PROJECT, SAMPLE) for name in ("one", "two")]
+READERS = Registry().components("reader")
+
+# A recipe or study may name code and files. Mutants must stay inside their own folder, run no
+# code, and not ask for so many generated instances that honest work looks like a hang.
+_REACHES_OUT = re.compile(r"plugins|[/\\~]|\.\.")
+_GENERATES_MUCH = re.compile(r"generate.*[0-9][0-9_]{2}", re.DOTALL)
+
+
+class Target(NamedTuple):
+    """`parse` gets a file in a folder of its own. `seeds` are patterns in the checkout."""
+
+    parse: Callable[[Path], object]
+    seeds: tuple[str, ...]
+
+    def seed_files(self) -> list[Path]:
+        return sorted(path for pattern in self.seeds for path in CHECKOUT.glob(pattern))
+
+
+def reader(name: str) -> Callable[[Path], object]:
+    def parse(file: Path) -> object:
+        project = READERS[name].target(Source.open(file))
+        # What a reader accepts must fit the kernels' arrays.
+        return project and Problem(project)
+
+    return parse
+
+
+def workbook(file: Path) -> object:
+    """A zip file's checksums stop nearly every mutant, so other bytes become the first sheet."""
+    sheet = file.read_bytes()
+    if not sheet.startswith(b"PK"):
+        packed = io.BytesIO()
+        with zipfile.ZipFile(SEEDS / "plan.xlsx") as seed, zipfile.ZipFile(packed, "w") as copy:
+            for name in seed.namelist():
+                copy.writestr(name, sheet if name.endswith("/sheet1.xml") else seed.read(name))
+        file.write_bytes(packed.getvalue())
+    return reader("xlsx")(file)
+
+
+def recipe(file: Path) -> object:
+    return None if _REACHES_OUT.search(Source.open(file).text) else load_recipe(file).to_dict()
+
+
+def study(file: Path) -> object:
+    text = Source.open(file).text
+    skipped = _REACHES_OUT.search(text) or _GENERATES_MUCH.search(text)
+    return None if skipped else load_study(file, {}, lambda warning: None)
+
+
+def result(file: Path) -> object:
+    stages = load_stored_result(file).to_result(PROJECT).stages
+    return [check(PROJECT, stage.schedule) for stage in stages]
+
+
+def bounds(file: Path) -> object:
+    return with_bounds(INSTANCES, [file], lambda warning: None)
+
+
+def runs(file: Path) -> object:
+    host = Host(INSTANCES, ["abc"], ["makespan", "entropy"], Measure("makespan", False, 0))
+    return read_outside_runs([file], host, lambda warning: None)
+
+
+TARGETS = {
+    "progen_max": Target(reader("progen_max"), ("tests/samples/*.sch",)),
+    "psplib": Target(reader("psplib"), ("tests/samples/*.[sm]m",)),
+    "patterson": Target(reader("patterson"), ("tests/samples/*.rcp",)),
+    "yaml": Target(reader("yaml"), ("fuzz/seeds/plan*.yaml", "fuzz/seeds/plan*.json")),
+    "csv": Target(reader("csv"), ("fuzz/seeds/plan*.csv",)),
+    "xlsx": Target(workbook, ("fuzz/seeds/plan.xlsx", "fuzz/seeds/sheet.xml")),
+    "project_xml": Target(reader("project_xml"), ("fuzz/seeds/plan*.xml",)),
+    "recipe": Target(recipe, ("fuzz/seeds/recipe*.yaml",)),
+    "result": Target(result, ("tests/samples/result*.json",)),
+    "study": Target(study, ("fuzz/seeds/study*.yaml",)),
+    "bounds": Target(bounds, ("fuzz/seeds/bounds*.csv",)),
+    "runs": Target(runs, ("fuzz/seeds/runs*.csv",)),
+}
