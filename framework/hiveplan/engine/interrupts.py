@@ -1,28 +1,56 @@
-"""Turning Ctrl-C into an orderly stop."""
+"""What Ctrl-C does: it ends the loading of kernels at once, and a search in good order."""
 
 from __future__ import annotations
 
+import _thread
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hiveplan.engine.budget import Budget
 
+_INSIST_AFTER_SECONDS = 0.2
 
-@contextlib.contextmanager
-def stopping_on_interrupt(budget: Budget) -> Iterator[None]:
+
+def stopping_on_interrupt(budget: Budget) -> contextlib.AbstractContextManager[None]:
     """The first Ctrl-C stops the budget, so searches end with their best. A second one raises."""
-    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not ours or threading.current_thread() is not threading.main_thread():
-        yield
-        return
 
     def stop(*_: object) -> None:
         budget.stop()
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    signal.signal(signal.SIGINT, stop)
+    return _handling_interrupt(stop)
+
+
+@contextlib.contextmanager
+def insisting_on_interrupt() -> Iterator[None]:
+    """Raise KeyboardInterrupt until it gets out. LLVM's callbacks and finalisers swallow it."""
+    timers: list[threading.Timer] = []
+
+    def insist(*_: object) -> None:
+        timers.append(threading.Timer(_INSIST_AFTER_SECONDS, _thread.interrupt_main))
+        timers[-1].start()
+        raise KeyboardInterrupt
+
+    try:
+        with _handling_interrupt(insist):
+            yield
+    finally:
+        for timer in timers:
+            timer.cancel()
+        if timers:
+            raise KeyboardInterrupt from None
+
+
+@contextlib.contextmanager
+def _handling_interrupt(handler: Callable[..., None]) -> Iterator[None]:
+    """A program that has a handler of its own keeps it."""
+    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not ours or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, handler)
     try:
         yield
     finally:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hiveplan.engine.budget import Budget
 from hiveplan.engine.choices import Choice, choose
-from hiveplan.engine.interrupts import stopping_on_interrupt
+from hiveplan.engine.interrupts import insisting_on_interrupt, stopping_on_interrupt
 from hiveplan.engine.recipe import Recipe, RecipeSource, load_recipe
 from hiveplan.engine.stage_run import Outcome, StageRun
 from hiveplan.errors import Infeasible, InputError, PluginError
@@ -66,7 +66,8 @@ def run_recipe(
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
     if not isinstance(jobs, numbers.Integral) or not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
-    prepare_kernels(recipe.registry.events.hiveplan_compiling)
+    with insisting_on_interrupt():
+        prepare_kernels(recipe.registry.events.hiveplan_compiling)
     pipeline = _Pipeline(project, recipe, int(seed), int(jobs))
     if after is not None:
         pipeline.adopt(after)

@@ -1,10 +1,13 @@
+import contextlib
 import json
 import signal
 import subprocess
+import time
 
 import pytest
 
 from hiveplan import check, hookimpl, solve
+from hiveplan.engine import pipeline
 from tests.support.cli import COMMAND
 from tests.support.crowded import crowded_project
 from tests.support.samples import MULTI
@@ -50,6 +53,19 @@ def test_ctrl_c_gives_the_best_so_far(recipe):
 def test_a_second_ctrl_c_does_not_wait():
     with pytest.raises(KeyboardInterrupt):
         solve(crowded_project(), time_limit=600, plugins=[Impatient(2)])
+
+
+@pytest.mark.parametrize("seconds_left", [0, 600])
+def test_a_ctrl_c_that_the_compiler_swallows_still_ends_the_run(seconds_left, monkeypatch):
+    def compile_carelessly(*_):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        for _ in range(100 * seconds_left):
+            time.sleep(0.01)
+
+    monkeypatch.setattr(pipeline, "prepare_kernels", compile_carelessly)
+    with pytest.raises(KeyboardInterrupt):
+        solve(crowded_project(), evaluations=100)
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
