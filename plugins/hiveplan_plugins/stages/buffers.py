@@ -13,11 +13,13 @@ from hiveplan.kernels import Ints, fill, ints, kernel
 
 # Fractions of a period are carried as whole ticks, so that sums are exact.
 _TICKS = 1000
-_PASSES = 4
 
 
 class _Arcs(NamedTuple):
-    sources: Ints
+    """Sorted by their source: those out of `i` are `offsets[i]:offsets[i + 1]`."""
+
+    by_start: Ints
+    offsets: Ints
     targets: Ints
     weights: Ints
     buffered: Ints  # 1 if the source's buffer lengthens the arc
@@ -44,59 +46,46 @@ def insert_buffers(
     rows += [
         (giver, taker, chosen[giver].duration, True) for giver, taker in problem.handovers(schedule)
     ]
-    rows.sort(key=lambda row: schedule.starts[row[0]])
+    rows.sort(key=lambda row: row[0])
     sources, targets, weights, buffered = np.array(rows, np.int64).reshape(-1, 4).T.copy()
     asked = np.array([math.ceil(round(each * _TICKS, 3)) for each in wanted], np.int64)
     starts, granted = np.array(schedule.starts, np.int64) * _TICKS, asked.copy()
-    arcs = _Arcs(sources, targets, weights * _TICKS, buffered)
-    if not _insert_all(arcs, asked, starts):
-        _insert(arcs, np.argsort(-asked, kind="stable"), granted, starts, ints(problem.size))
+    offsets = np.searchsorted(sources, np.arange(problem.size + 1))
+    arcs = _Arcs(np.argsort(starts, kind="stable"), offsets, targets, weights * _TICKS, buffered)
+    largest_first = np.argsort(-asked, kind="stable")
+    _insert(arcs, largest_first, granted, starts, ints(problem.size), ints(problem.size))
     # Rounding every start up keeps each whole-numbered lag.
     delayed = Schedule(modes, tuple((-(-starts // _TICKS)).tolist()))
     return delayed, (granted / _TICKS).tolist(), np.flatnonzero(granted < asked).tolist()
 
 
-def _insert_all(arcs: _Arcs, buffers: Ints, starts: Ints) -> bool:
-    """Delay `starts` if a few passes show that every buffer fits. One by one takes far longer."""
-    weights = arcs.weights + buffers[arcs.sources] * arcs.buffered
-    rows = list(zip(arcs.sources.tolist(), arcs.targets.tolist(), weights.tolist(), strict=True))
-    delayed = starts.tolist()
-    for _ in range(_PASSES):
-        before = delayed.copy()
-        for source, target, weight in rows:
-            if delayed[target] < delayed[source] + weight:
-                delayed[target] = delayed[source] + weight
-        if delayed[0] > 0:
-            break
-        if delayed == before:
-            starts[:] = delayed
-            return True
-    return False
-
-
 @kernel
-def _insert(arcs: _Arcs, order: Ints, buffers: Ints, starts: Ints, delays: Ints) -> None:
+def _insert(
+    arcs: _Arcs, order: Ints, buffers: Ints, starts: Ints, delays: Ints, pushing: Ints
+) -> None:
     for activity in order:
         if buffers[activity] == 0:
             continue
+        for arc in range(arcs.offsets[activity], arcs.offsets[activity + 1]):
+            arcs.weights[arc] += buffers[activity] * arcs.buffered[arc]
         fill(delays, 0)
         # A delay that comes back to the activity, or to the project's start, has nowhere to go.
-        excess, spreading = 0, True
-        while spreading:
-            spreading = False
-            for arc in range(len(arcs.sources)):
-                source, target = arcs.sources[arc], arcs.targets[arc]
-                push = (
-                    buffers[activity] * arcs.buffered[arc] if source == activity else delays[source]
-                )
-                delay = starts[source] + arcs.weights[arc] + push - starts[target]
-                if target == activity or target == 0:
-                    excess = max(excess, delay)
-                elif delay > delays[target]:
-                    delays[target], spreading = delay, True
+        excess, waiting, pushing[activity] = 0, 1, 1
+        while waiting:
+            for source in arcs.by_start:
+                if not pushing[source]:
+                    continue
+                waiting, pushing[source] = waiting - 1, 0
+                for arc in range(arcs.offsets[source], arcs.offsets[source + 1]):
+                    target = arcs.targets[arc]
+                    delay = starts[source] + delays[source] + arcs.weights[arc] - starts[target]
+                    if target == activity or target == 0:
+                        excess = max(excess, delay)
+                    elif delay > delays[target]:
+                        waiting += 1 - pushing[target]
+                        delays[target], pushing[target] = delay, 1
         buffers[activity] -= excess
         for other in range(len(starts)):
             starts[other] += max(0, delays[other] - excess)
-        for arc in range(len(arcs.sources)):
-            if arcs.sources[arc] == activity:
-                arcs.weights[arc] += buffers[activity] * arcs.buffered[arc]
+        for arc in range(arcs.offsets[activity], arcs.offsets[activity + 1]):
+            arcs.weights[arc] -= excess * arcs.buffered[arc]

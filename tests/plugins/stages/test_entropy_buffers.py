@@ -5,7 +5,6 @@ import pytest
 
 from hiveplan import PluginError, Problem, ProjectBuilder, check, solve
 from hiveplan_plugins.estimators.spread import spread
-from hiveplan_plugins.stages import buffers
 from hiveplan_plugins.stages.buffers import insert_buffers
 from hiveplan_plugins.stages.entropy import entropy
 from tests.support.samples import plan, starting_at
@@ -103,12 +102,12 @@ def test_a_deadline_trims_a_buffer():
     assert buffered(builder.build(), [0, 2, 4], [3, 0]) == ([0, 3, 5], [1, 0], [1])
 
 
-def test_buffered_schedules_are_feasible_and_keep_modes_and_resource_order(scheduled, monkeypatch):
+def test_buffered_schedules_are_feasible_and_keep_modes_and_resource_order(scheduled):
     draw, trimmings = random.Random(0), 0
     for project, schedule in scheduled:
         problem, chosen = Problem(project), schedule.chosen_modes(project)
         wanted = [0, *(draw.choice([0, 0.25, 1, 2.5]) for _ in range(problem.size - 2)), 0]
-        delayed, held, trimmed = answer = insert_buffers(problem, schedule, wanted)
+        delayed, held, trimmed = insert_buffers(problem, schedule, wanted)
         assert check(project, delayed) == []
         assert delayed.modes == schedule.modes
         assert schedule.makespan <= delayed.makespan <= schedule.makespan + math.ceil(sum(held))
@@ -116,8 +115,5 @@ def test_buffered_schedules_are_feasible_and_keep_modes_and_resource_order(sched
         for giver, taker in problem.handovers(schedule):
             gap = delayed.starts[taker] - delayed.starts[giver] - chosen[giver].duration
             assert gap >= math.floor(held[giver]) >= 0
-        with monkeypatch.context() as one_by_one:
-            one_by_one.setattr(buffers, "_PASSES", 0)
-            assert insert_buffers(problem, schedule, wanted) == answer
         trimmings += bool(trimmed)
     assert trimmings
