@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hiveplan import Problem
-from hiveplan.kernels import Floats
+from hiveplan.kernels import Floats, Floats2D
 
 # Temperatures and step sizes are stated for durations of 1 to 10 periods.
 _REFERENCE_DURATION = 5.5
@@ -16,6 +16,13 @@ def time_unit(problem: Problem) -> float:
     return (
         float(np.mean(durations[durations > 0])) / _REFERENCE_DURATION if durations.any() else 1.0
     )
+
+
+def renewable_work(problem: Problem) -> Floats2D:
+    """By activity and mode, the time units for which it would fill an average resource."""
+    network = problem.network
+    shares = (network.demands / np.maximum(network.capacities, 1)).sum(axis=2)
+    return shares / max(1, len(network.capacities)) * network.durations / time_unit(problem)
 
 
 def budget_units(problem: Problem) -> Floats:

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hiveplan import Population, Search
-from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream
+from hiveplan.kernels import Floats, ints, random_stream
 from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.turns import TURN, seeks_makespan
+from hiveplan_plugins.repairs.best_modes import decoded_costs, shortlist
 from hiveplan_plugins.repairs.mode_sweep import (
     COLDEST,
     HOTTEST,
@@ -19,6 +20,7 @@ from hiveplan_plugins.repairs.mode_sweep import (
     new_sweep,
     sweep_cost,
 )
+from hiveplan_plugins.scale import renewable_work
 
 _FIRST_RUN = 100
 _LONGEST_RUN = 3000
@@ -38,6 +40,7 @@ def mode_search(search: Search) -> Step | None:
 class _ModeSearch:
     def __init__(self, search: Search) -> None:
         self.search, self.sweep = search, new_sweep(search.problem)
+        self.work = renewable_work(search.problem)
         self.sweep.walk.stream[:] = random_stream(search.rng)
         self.cost = sweep_cost(search.problem)
         self.runs = _runs()
@@ -50,6 +53,10 @@ class _ModeSearch:
             return 0
         if not len(self.heats):
             self.heats = next(self.runs)
+            # Once resources delay what is found, lighter modes are worth a longer path.
+            self.sweep.bias[:] = (
+                min(1.0, self.delay / _TOLERABLE_DELAY) * search.rng.random() * self.work
+            )
             # Cycles can wall some modes off, so half the runs start from somewhere else.
             near_best = search.best is not None and search.rng.random() < 0.5
             self.sweep.walk.modes[:] = (
@@ -66,19 +73,10 @@ class _ModeSearch:
         anneal_modes(problem.network, self.sweep, heats, found, lengths)
         search.charge(screened=sweeps * self.cost)
         if lengths.min(initial=NOT_VIABLE) < NOT_VIABLE:
-            # The shortest is always decoded, to keep learning how much the resources delay.
-            hopeful = (lengths < min(search.best_cost, NOT_VIABLE)) | (lengths == lengths.min())
-            self._decode(found[hopeful], lengths[hopeful])
+            hopeful = shortlist(search, lengths)
+            ratios = decoded_costs(search, found[hopeful]) / np.maximum(lengths[hopeful], 1)
+            self.delay += (float(np.clip(ratios.min() - 1, 0, 0.5)) - self.delay) / 3
         return _MOST_PROMISE / (1 + (self.delay / _TOLERABLE_DELAY) ** 2) + _LEAST_PROMISE
-
-    def _decode(self, modes: Ints2D, lengths: Ints) -> None:
-        search, problem = self.search, self.search.problem
-        heads, tails, _ = problem.longest_paths(modes)
-        blend = search.rng.random((len(modes), 1)) / 2
-        orders = problem.orders_from_keys(blend * heads - (1 - blend) * tails)
-        costs = search.evaluate(search.encode(orders, modes)).costs
-        delay = min(0.5, float((costs / np.maximum(lengths, 1)).min()) - 1)
-        self.delay += (max(0.0, delay) - self.delay) / 3
 
 
 def _runs() -> Iterator[Floats]:

@@ -25,7 +25,7 @@ from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.moves import Moves, mutate, new_moves
 from hiveplan_plugins.improvers.sides import CONTRADICTORY, Side, decode, new_sides, turn
 from hiveplan_plugins.improvers.turns import TURN, seeks_makespan
-from hiveplan_plugins.scale import time_unit
+from hiveplan_plugins.scale import renewable_work, time_unit
 
 _BROKEN = 1e9
 _NONE = 2**60
@@ -82,10 +82,9 @@ def order_search(
 
 
 def _new_chain(problem: Problem, rng: np.random.Generator) -> _Chain:
-    network, size, unit = problem.network, problem.size, time_unit(problem)
-    shares = (network.demands / np.maximum(network.capacities, 1)).sum(axis=2)
+    size, unit = problem.size, time_unit(problem)
     # Lighter modes lead to shorter schedules sooner than the makespan alone can show.
-    work = 0.5 * shares / max(1, len(network.capacities)) * network.durations / unit
+    work = 0.5 * renewable_work(problem)
     drafts = (_Draft(ints(2, size), ints(2, size), ints(size), np.zeros(2)) for _ in range(3))
     return _Chain(
         next(drafts), next(drafts), next(drafts), new_moves(problem, rng), work, np.ones(1), unit

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiveplan import Search, parameter
-from hiveplan.kernels import Ints, ints, random_stream
+from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream
 from hiveplan_plugins.repairs.mode_sweep import (
     COLDEST,
     HOTTEST,
+    NOT_VIABLE,
     anneal_modes,
     new_sweep,
     sweep_cost,
 )
+from hiveplan_plugins.scale import renewable_work
 
 # Sweeps in one call times the size of the project stay under this, so a time limit is kept.
 _MOST_WORK = 500_000
@@ -22,17 +24,46 @@ _MOST_WORK = 500_000
 
 @dataclass
 class BestModes:
-    """Searches modes alone for the shortest critical path, with no positive cycle and in budget."""
+    """Searches modes alone for the shortest critical path, with no positive cycle and in budget.
 
-    sweeps: int = parameter(100, "Passes over the activities for each new candidate.", minimum=1)
+    A short path can still overload a resource, so the choice among the finalists is by decoding.
+    """
+
+    sweeps: int = parameter(80, "Passes over the activities for each new candidate.", minimum=1)
+    finalists: int = parameter(32, "Mode vectors kept from a run, one from each part.", minimum=1)
+    lightness: float = parameter(
+        1.5, "Most weight of low renewable work, drawn anew for each run.", minimum=0
+    )
 
     def __call__(self, search: Search, modes: Ints, effort: int) -> Ints:
-        problem, best = search.problem, np.array([modes])
+        problem = search.problem
         sweep, cost = problem.derived(new_sweep), sweep_cost(problem)
+        affordable = 1 + _MOST_WORK // (problem.size + len(problem.arcs))
+        sweeps = min(self.sweeps, effort // (cost + 1), affordable)
+        if sweeps == 0:
+            return modes
         sweep.walk.modes[:], sweep.walk.stream[:] = modes, random_stream(search.rng)
-        sweeps = min(
-            self.sweeps, effort // cost, 1 + _MOST_WORK // (problem.size + len(problem.arcs))
-        )
-        anneal_modes(problem.network, sweep, np.linspace(HOTTEST, COLDEST, sweeps), best, ints(1))
+        sweep.bias[:] = self.lightness * search.rng.random() ** 2 * problem.derived(renewable_work)
+        found = ints(min(self.finalists, sweeps), problem.size)
+        lengths = ints(len(found))
+        anneal_modes(problem.network, sweep, np.linspace(HOTTEST, COLDEST, sweeps), found, lengths)
         search.charge(screened=sweeps * cost)
-        return best[0]
+        if lengths.min() == NOT_VIABLE:
+            return found[-1]
+        hopeful = shortlist(search, lengths)
+        return found[hopeful][decoded_costs(search, found[hopeful]).argmin()]
+
+
+def shortlist(search: Search, lengths: Ints) -> Ints:
+    """The rows whose critical path could beat the best schedule, and the shortest in any case."""
+    hopeful = lengths < min(search.best_cost, NOT_VIABLE)
+    hopeful[lengths.argmin()] = True
+    return np.flatnonzero(hopeful)
+
+
+def decoded_costs(search: Search, modes: Ints2D) -> Floats:
+    """Judge mode vectors with the most urgent activities first."""
+    heads, tails, _ = search.problem.longest_paths(modes)
+    blend = search.rng.random((len(modes), 1)) / 2
+    orders = search.problem.orders_from_keys(blend * heads - (1 - blend) * tails)
+    return search.evaluate(search.encode(orders, modes)).costs

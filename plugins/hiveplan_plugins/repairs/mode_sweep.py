@@ -15,6 +15,7 @@ import numpy as np
 from hiveplan import Problem
 from hiveplan.kernels import (
     Floats,
+    Floats2D,
     Ints,
     Ints2D,
     Ints3D,
@@ -59,6 +60,7 @@ class Sweep(NamedTuple):
     heads: Ints2D  # for each activity of the pair in hand, by mode
     tails: Ints2D
     room: Ints  # the budgets that the other activities leave to that pair
+    bias: Floats2D  # a cost of each mode of its own, which callers set to break ties
     time_unit: float
 
 
@@ -76,6 +78,7 @@ def new_sweep(problem: Problem) -> Sweep:
         ints(2, width),
         ints(2, width),
         ints(len(network.budgets)),
+        np.zeros(network.durations.shape),
         time_unit(problem),
     )
 
@@ -171,7 +174,7 @@ def _draw_pair(network: Network, sweep: Sweep, pair: int, target: float, heat: f
                 )
                 energy += sweep.prices[resource] * max(0, used - sweep.room[resource])
             draw += 1
-            energy += heat * sweep.noise[draw]
+            energy += sweep.bias[first, one] + sweep.bias[second, other] + heat * sweep.noise[draw]
             better = (energy < lowest) & (
                 sweep.pair_lags[2 * pair, one, other] + sweep.pair_lags[2 * pair + 1, one, other]
                 <= 0
