@@ -36,13 +36,13 @@ class CuckooSearch:
         nests = search.evaluate(search.sample(self.population))
         kept = max(1, round((1 - self.abandon) * self.population))
         while search.running:
+            search.improve(nests)
             hosts = search.rng.integers(self.population, size=self.population)
             nests.accept(self._fly(search, nests), hosts, ties=True)
             if kept < self.population:
                 nests = nests.best(kept)
                 origins = search.rng.integers(kept, size=self.population - kept)
                 nests += self._fly(search, nests[origins])
-            search.improve(nests)
 
     def _fly(self, search: Search, origins: Population) -> Population:
         lengths = self.step * np.abs(levy_steps(search.rng, len(origins), self.exponent))
