@@ -90,6 +90,11 @@ def hiveplan_estimators() -> Components:
 
 
 @hookspec
+def hiveplan_distributions() -> Components:
+    """Shapes of a duration between its three estimates, for simulation."""
+
+
+@hookspec
 def hiveplan_stages() -> Components:
     """Steps of a recipe."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hiveplan.errors import InputError, unknown_name
+from hiveplan.model.calendar import Calendar
 from hiveplan.model.project import Activity, Arc, Mode, Project, Resource
 
 LINK_KINDS = ("FS", "SS", "FF", "SF")
@@ -18,6 +19,7 @@ Lag = int | Sequence[Sequence[int]]
 
 @dataclass
 class _Draft:
+    id: str
     earliest_start: int
     latest_finish: int | None
     modes: list[tuple[Mode, dict[str, int]]] = field(default_factory=list)
@@ -35,19 +37,19 @@ class _Link:
 class ProjectBuilder:
     """Collects resources, activities and links. `build` adds the project's start and end."""
 
-    def __init__(self, name: str = "project") -> None:
-        self._name = name
+    def __init__(self, name: str = "project", calendar: Calendar | None = None) -> None:
+        self._name, self._calendar = name, calendar
         self._resources: dict[str, Resource] = {}
         self._drafts: dict[str, _Draft] = {}
         self._links: list[_Link] = []
 
     def resource(
-        self, name: str, *, capacity: int | None = None, budget: int | None = None
+        self, name: str, *, capacity: int | None = None, budget: int | None = None, scale: int = 1
     ) -> None:
         """Add a resource with a `capacity` in each period, a total `budget`, or both."""
         if name in self._resources:
             raise InputError(f"the resource name '{name}' is repeated")
-        self._resources[name] = Resource(name, _whole(capacity), _whole(budget))
+        self._resources[name] = Resource(name, _whole(capacity), _whole(budget), scale)
 
     def activity(
         self,
@@ -57,6 +59,7 @@ class ProjectBuilder:
         *,
         earliest_start: int = 0,
         latest_finish: int | None = None,
+        id: str = "",
     ) -> None:
         """Add an activity. With a `duration` it has its first mode; `mode` adds others."""
         if name in self._drafts:
@@ -64,7 +67,7 @@ class ProjectBuilder:
         if duration is None and uses:
             raise InputError(f"activity '{name}' uses resources but has no duration")
         modes = [] if duration is None else [self._mode(name, duration, uses, "")]
-        self._drafts[name] = _Draft(_whole(earliest_start), _whole(latest_finish), modes)
+        self._drafts[name] = _Draft(id, _whole(earliest_start), _whole(latest_finish), modes)
 
     def mode(
         self,
@@ -103,15 +106,23 @@ class ProjectBuilder:
             )
         self._links.append(_Link(predecessor, successor, kind.upper(), lag, max_lag))
 
-    def build(self) -> Project:
-        idle = (Mode(0, (0,) * len(self._resources)),)
-        start, end = (Activity(self._unused(name), idle) for name in ("Start", "End"))
-        activities = (start, *map(self._finished, self._drafts), end)
+    def build(self, *, add_ends: bool = True) -> Project:
+        """Without `add_ends`, the first and last activity are the project's start and end."""
+        activities, links = tuple(map(self._finished, self._drafts)), self._links
+        if add_ends:
+            idle = (Mode(0, (0,) * len(self._resources)),)
+            start, end = (Activity(self._unused(name), idle) for name in ("Start", "End"))
+            activities = (start, *activities, end)
+            links = [*links, *self._boundary_links(start.name, end.name)]
+        elif any(d.earliest_start or d.latest_finish is not None for d in self._drafts.values()):
+            raise InputError("with the project's start listed, give time windows as links from it")
         index = {activity.name: number for number, activity in enumerate(activities)}
-        links = [*self._links, *self._boundary_links(start.name, end.name)]
         arcs = [arc for link in links for arc in _arcs(link, activities, index)]
-        arcs.sort(key=lambda arc: (arc.source, arc.target, arc.lags))
-        return Project(activities, tuple(self._resources.values()), tuple(arcs), self._name)
+        if add_ends:
+            # The order in which a file lists its links must not change the schedule.
+            arcs.sort(key=operator.attrgetter(*Arc.__dataclass_fields__))
+        resources = tuple(self._resources.values())
+        return Project(activities, resources, tuple(arcs), self._name, calendar=self._calendar)
 
     def _boundary_links(self, start: str, end: str) -> list[_Link]:
         """Tie every activity to the project's start and end, unless a link already does."""
@@ -151,7 +162,7 @@ class ProjectBuilder:
             replace(mode, demands=tuple(demands.get(each, 0) for each in self._resources))
             for mode, demands in self._drafts[name].modes
         )
-        return Activity(name, tuple(modes))
+        return Activity(name, tuple(modes), self._drafts[name].id)
 
     def _require(self, activity: str) -> None:
         if activity not in self._drafts:

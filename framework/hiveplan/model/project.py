@@ -11,21 +11,28 @@ from dataclasses import dataclass, field
 
 from hiveplan import limits
 from hiveplan.errors import InputError
+from hiveplan.model.calendar import Calendar
 
 
 @dataclass(frozen=True)
 class Resource:
-    """`capacity` caps each period's load, `budget` the total. Both make it doubly constrained."""
+    """`capacity` caps each period's load, `budget` the total. Both make it doubly constrained.
+
+    Limits and demands count parts of which `scale` make one of the planner's: 2 where half a
+    person is assigned.
+    """
 
     name: str
     capacity: int | None = None
     budget: int | None = None
+    scale: int = 1
 
     def __post_init__(self) -> None:
         amounts = [amount for amount in (self.capacity, self.budget) if amount is not None]
         if not amounts:
             raise InputError(f"resource '{self.name}' needs a capacity, a budget or both")
         _check_numbers(amounts, f"the limit of resource '{self.name}'")
+        _check_numbers([self.scale], f"the scale of resource '{self.name}'", least=1)
 
 
 @dataclass(frozen=True)
@@ -55,8 +62,11 @@ class Mode:
 
 @dataclass(frozen=True)
 class Activity:
+    """`id` is the planner's number or code for it, if the file has one."""
+
     name: str
     modes: tuple[Mode, ...]
+    id: str = ""
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.modes) <= limits.MODES:
@@ -86,7 +96,8 @@ class Arc:
 class Project:
     """The first activity is the project's start, at time 0. The last one's start is the makespan.
 
-    `warnings` lists what the file said that the model cannot honour.
+    `warnings` lists what the file said that the model cannot honour. `calendar` gives periods
+    their length and dates.
     """
 
     activities: tuple[Activity, ...] = field(repr=False)
@@ -94,6 +105,7 @@ class Project:
     arcs: tuple[Arc, ...] = field(repr=False)
     name: str = "project"
     warnings: tuple[str, ...] = ()
+    calendar: Calendar | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         self._check_size()
@@ -113,6 +125,11 @@ class Project:
         if self.horizon > limits.HORIZON:
             raise InputError(f"durations and lags add up to more than {limits.HORIZON:,} periods")
 
+    @property
+    def periods_per_unit(self) -> int:
+        """How many periods make the day, or other unit, that the planner thinks in."""
+        return self.calendar.periods_per_unit if self.calendar else 1
+
     @functools.cached_property
     def horizon(self) -> int:
         """If the project has a schedule, it has a shortest one with no start later than this."""
@@ -124,7 +141,7 @@ class Project:
     @functools.cached_property
     def digest(self) -> str:
         """A SHA-256 of the numbers that decide a result. Names and file layout do not count."""
-        numbers = [
+        numbers: list[object] = [
             [[resource.capacity, resource.budget] for resource in self.resources],
             [
                 [[mode.duration, mode.shortest, mode.longest, mode.demands] for mode in each.modes]
@@ -135,6 +152,8 @@ class Project:
                 for arc in self.arcs
             ),
         ]
+        if self.periods_per_unit > 1:
+            numbers.append(self.periods_per_unit)
         return hashlib.sha256(json.dumps(numbers).encode()).hexdigest()
 
     def _check_size(self) -> None:

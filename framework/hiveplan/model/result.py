@@ -4,11 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from hiveplan.errors import InputError, unknown_name
+from hiveplan.files.writing import write_atomically
+from hiveplan.model.clock import Clock, plain
 from hiveplan.model.project import Project
-from hiveplan.model.schedule import Schedule
+from hiveplan.model.schedule import Schedule, check
 from hiveplan.version import __version__
+
+if TYPE_CHECKING:
+    from hiveplan.report.svg import Plot
+    from hiveplan.simulation.summary import Simulation
 
 RESULT_FORMAT = 1
 
@@ -78,9 +86,56 @@ class Result:
         """The last stage's schedule, which is the one to carry out."""
         return self.stages[-1].schedule if self.stages else None
 
+    def stage(self, name: str | None = None) -> StageResult:
+        """The stage of that name, or the last."""
+        stages = {stage.name: stage for stage in self.stages}
+        if not stages:
+            raise InputError("the result holds no schedule")
+        if name is not None and name not in stages:
+            raise InputError(unknown_name("stage", name, stages))
+        stage = self.stages[-1] if name is None else stages[name]
+        self._check(stage)
+        return stage
+
+    def require_schedules(self) -> None:
+        """Raise `InputError` unless there are schedules and each is feasible."""
+        for stage in self.stages or [self.stage()]:
+            self._check(stage)
+
+    def rows(self, stage: str | None = None) -> list[dict[str, Any]]:
+        """A stage's table, with a row for each activity, in the planner's units and dates."""
+        from hiveplan.report.stage_view import StageView
+
+        return StageView(self, stage).rows()
+
+    def plots(
+        self, stage: str | None = None, simulation: Simulation | None = None
+    ) -> dict[str, Plot]:
+        """The pictures that apply: `gantt`, `load`, `uncertainty` and `distribution`."""
+        from hiveplan.report.page import plots
+
+        return plots(self, stage, simulation)
+
+    def report(self, path: str | PathLike[str], simulation: Simulation | None = None) -> None:
+        """Write the self-contained HTML report."""
+        from hiveplan.report.page import report_html
+
+        write_atomically(path, report_html(self, simulation))
+
+    def export(self, path: str | PathLike[str], stage: str | None = None) -> list[str]:
+        """Write a .csv, .xlsx, .xml, .svg or .json file. Returns what the format cannot hold."""
+        from hiveplan.exports.schedule_file import export
+
+        return export(self, path, stage)
+
+    def _repr_html_(self) -> str:
+        from hiveplan.report.page import notebook_html
+
+        return notebook_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         """What `solve --json` prints."""
-        return {
+        printed: dict[str, Any] = {
             "format": RESULT_FORMAT,
             "status": self.status,
             "reason": self.reason,
@@ -95,3 +150,29 @@ class Result:
             "jobs": self.jobs,
             "recipe": dict(self.recipe),
         }
+        if self.project.calendar is not None:
+            self._add_names_and_dates(printed)
+        return printed
+
+    def _add_names_and_dates(self, printed: dict[str, Any]) -> None:
+        clock = Clock(self.project.calendar)
+        printed["project"].update(
+            names=[activity.name for activity in self.project.activities],
+            unit=clock.unit,
+            periods_per_unit=clock.periods_per_unit,
+        )
+        if not clock.dated:
+            return
+        if self.time_frame:
+            printed["time_frame_dates"] = [plain(clock.finish(end)) for end in self.time_frame]
+        for stage, entry in zip(self.stages, printed["stages"], strict=True):
+            pairs = zip(
+                stage.schedule.starts, stage.schedule.chosen_modes(self.project), strict=True
+            )
+            dates = [clock.interval(start, mode.duration) for start, mode in pairs]
+            entry["start_dates"] = [plain(start) for start, _ in dates]
+            entry["finish_dates"] = [plain(finish) for _, finish in dates]
+
+    def _check(self, stage: StageResult) -> None:
+        if faults := check(self.project, stage.schedule):
+            raise InputError(f"the schedule of stage '{stage.name}' is infeasible: {faults[0]}")

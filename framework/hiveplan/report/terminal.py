@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from hiveplan.model.clock import Clock, short_text
 from hiveplan.model.result import Result, StageResult
+from hiveplan.report import risk
+from hiveplan.report.sentences import sentences
 from hiveplan.report.text import printable
+
+if TYPE_CHECKING:
+    from hiveplan.simulation.summary import Simulation
 
 _MOST_ROWS = 50
 _NAME_WIDTH = 24
-_MOST_NAMES = 8
 
 
 def print_result(console: Console, result: Result) -> None:
@@ -26,60 +33,45 @@ def print_result(console: Console, result: Result) -> None:
     )
     if result.stages:
         console.print(_stage_table(result))
-    for sentence in _sentences(result):
+    for sentence in sentences(result):
         console.print(printable(sentence))
     if result.stages:
         console.print()
         _print_gantt(console, result, result.stages[-1])
 
 
+def print_simulation(console: Console, simulation: Simulation) -> None:
+    console.print(printable(simulation.project.name), style="bold")
+    console.print(printable(" ".join(risk.introduction(simulation))))
+    table = Table("", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for stage in simulation.stages:
+        table.add_column(Text(printable(stage.name)), justify="right")
+    for measure, cells in risk.table(simulation):
+        # A narrow column breaks before the interval, never inside it.
+        table.add_row(
+            measure,
+            *(Text.assemble(a, " " * bool(b), (b.replace(" ", ""), "dim")) for a, b in cells),
+        )
+    console.print()
+    console.print(table)
+    for sentence in filter(None, map(risk.broken_lags, simulation.stages)):
+        console.print(f"\n{printable(sentence)}")
+
+
 def _stage_table(result: Result) -> Table:
+    clock = Clock(result.project.calendar)
     table = Table("Stage", box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("Makespan", "Robustness", "Evaluations", "Seconds"):
         table.add_column(heading, justify="right")
     for stage in result.stages:
         table.add_row(
             stage.name,
-            str(stage.makespan),
+            str(clock.units(stage.makespan)),
             f"{stage.robustness:,.2f}",
             f"{stage.evaluations:,}",
             f"{stage.seconds:.2f}",
         )
     return table
-
-
-def _sentences(result: Result) -> list[str]:
-    said = (
-        ["Interrupted: this is the best that was found until then."] if result.interrupted else []
-    )
-    if result.status == "infeasible":
-        return [*said, f"Proven infeasible: {result.reason}."]
-    if not result.stages:
-        return [
-            *said,
-            "No schedule found within the budget. One may exist: try a longer --time-limit.",
-        ]
-    shortest = result.stages[0].makespan
-    if result.status == "optimal":
-        said.append(f"The shortest makespan, {shortest}, is optimal.")
-    else:
-        said.append(
-            f"The shortest makespan found is {shortest}; none is under {result.lower_bound}."
-        )
-    if result.time_frame:
-        first, last = result.time_frame
-        said.append(f"The execution time-frame is {first} to {last} periods.")
-    for stage in result.stages:
-        if stage.details.get("estimated"):
-            said.append(
-                f"The estimator '{stage.details['estimator']}' supplied the duration ranges of "
-                f"{stage.details['estimated']} activities."
-            )
-        if trimmed := stage.details.get("trimmed"):
-            names = [result.project.activities[each].name for each in trimmed[:_MOST_NAMES]]
-            more = f" and {len(trimmed) - len(names)} more" if len(trimmed) > len(names) else ""
-            said.append(f"Maximum lags trimmed the buffers of {', '.join(names)}{more}.")
-    return said
 
 
 def _print_gantt(console: Console, result: Result, stage: StageResult) -> None:
@@ -90,12 +82,19 @@ def _print_gantt(console: Console, result: Result, stage: StageResult) -> None:
     finishes = [start + mode.duration for start, mode in zip(schedule.starts, chosen, strict=True)]
     span = max(1, *finishes)
     name_width = min(_NAME_WIDTH, max(map(cell_len, ["Activity", *names.values()])))
-    digits = max(5, len(str(span)))
+    clock = Clock(result.project.calendar)
+    label = short_text if clock.dated else str
+    starts = {
+        each: label(clock.interval(schedule.starts[each], chosen[each].duration)[0])
+        for each in names
+    }
+    digits = max(5, len(str(span)), *map(len, starts.values()))
     width = max(10, min(console.width, 120) - name_width - digits - 9)
     solid, point = ("#", "*") if console.options.ascii_only else ("█", "◆")
     console.print(f"Schedule of the {stage.name} stage", style="bold")
     console.print(
-        f"{'Activity':{name_width}} Mode {'Start':>{digits}}  0{span:>{width - 1}}", style="dim"
+        f"{'Activity':{name_width}} Mode {'Start':>{digits}}  0{clock.units(span):>{width - 1}}",
+        style="dim",
     )
     for activity, name in names.items():
         start = schedule.starts[activity]
@@ -105,7 +104,7 @@ def _print_gantt(console: Console, result: Result, stage: StageResult) -> None:
         row.truncate(
             name_width, overflow="crop" if console.options.ascii_only else "ellipsis", pad=True
         )
-        row.append(f" {schedule.modes[activity] + 1:4} {start:{digits}}  {' ' * left}")
+        row.append(f" {schedule.modes[activity] + 1:4} {starts[activity]:>{digits}}  {' ' * left}")
         row.append(solid * length if chosen[activity].duration else point, style="yellow")
         console.print(row, no_wrap=True, overflow="crop")
     if len(order) > len(names):

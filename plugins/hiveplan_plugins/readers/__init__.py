@@ -1,12 +1,24 @@
-"""File formats."""
+"""File formats. Each reader is offered a file in this order, until one knows it."""
 
 from hiveplan import hookimpl
 from hiveplan.protocols import Components
 from hiveplan_plugins.readers.patterson import read_patterson
+from hiveplan_plugins.readers.plans.document import read_document
+from hiveplan_plugins.readers.plans.project_xml import read_project_xml
+from hiveplan_plugins.readers.plans.task_table import read_task_table
+from hiveplan_plugins.readers.plans.workbook import read_workbook
 from hiveplan_plugins.readers.progen_max import read_progen_max
 from hiveplan_plugins.readers.psplib import read_psplib
 
 
 @hookimpl
 def hiveplan_readers() -> Components:
-    return {"progen_max": read_progen_max, "psplib": read_psplib, "patterson": read_patterson}
+    return {
+        "progen_max": read_progen_max,
+        "psplib": read_psplib,
+        "patterson": read_patterson,
+        "xlsx": read_workbook,
+        "project_xml": read_project_xml,
+        "yaml": read_document,
+        "csv": read_task_table,
+    }

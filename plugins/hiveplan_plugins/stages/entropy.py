@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from hiveplan import Mode, Outcome, PluginError, StageRun, limits, parameter, uses
+from hiveplan import Outcome, StageRun, limits, parameter, three_estimates, uses
 from hiveplan.protocols import Estimator
 from hiveplan_plugins.stages.buffers import insert_buffers
 
@@ -19,7 +19,10 @@ class EntropyStage:
         "estimator", "spread", "Supplies estimates where the file has none."
     )
     interval: float = parameter(
-        1.0, "The relevant time interval δt, in periods.", minimum=0.001, maximum=limits.NUMBER
+        1.0,
+        "The relevant time interval δt, in days or the plan's own unit.",
+        minimum=0.001,
+        maximum=limits.NUMBER,
     )
     rounding: Literal["activity", "project"] = parameter(
         "project", "Round each buffer up, or only the starts that result."
@@ -31,14 +34,16 @@ class EntropyStage:
     def __call__(self, run: StageRun) -> Outcome:
         schedule = run.earlier[-1].schedule
         slacks = run.problem.slack([schedule.modes], [schedule.starts], self.slack)[0].tolist()
-        modes = schedule.chosen_modes(run.problem.project)
+        project = run.problem.project
+        modes, unit = schedule.chosen_modes(project), project.periods_per_unit
         entropies = [
-            entropy(*self._estimates(mode), slack, self.interval)
+            entropy(*three_estimates(project, mode, self.estimator), slack, self.interval * unit)
             for mode, slack in zip(modes, slacks, strict=True)
         ]
         wanted = [each * self.interval for each in entropies]
         if self.rounding == "activity":
             wanted = [math.ceil(each) for each in wanted]
+        wanted = [each * unit for each in wanted]
         buffered, buffers, trimmed = insert_buffers(run.problem, schedule, wanted)
         details = {
             "estimator": getattr(self.estimator, "__name__", type(self.estimator).__name__),
@@ -49,18 +54,6 @@ class EntropyStage:
             "trimmed": trimmed,
         }
         return Outcome(buffered, time_frame=(schedule.makespan, buffered.makespan), details=details)
-
-    def _estimates(self, mode: Mode) -> tuple[int, int, int]:
-        if mode.shortest is not None and mode.longest is not None:
-            return mode.shortest, mode.duration, mode.longest
-        if mode.duration == 0:
-            return 0, 0, 0
-        shortest, longest = self.estimator(mode.duration)
-        if not 0 <= shortest <= mode.duration <= longest <= limits.HORIZON:
-            raise PluginError(
-                f"the estimator gave {shortest} and {longest}, which do not enclose {mode.duration}"
-            )
-        return shortest, mode.duration, longest
 
 
 def entropy(shortest: int, probable: int, longest: int, slack: int, interval: float = 1.0) -> float:

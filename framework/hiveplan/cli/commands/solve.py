@@ -3,11 +3,13 @@ from __future__ import annotations
 import contextlib
 import json
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hiveplan.cli import options
+from hiveplan.cli.destinations import Report, check_destinations, write_exports
 from hiveplan.cli.output import console, warn
 from hiveplan.engine.overrides import parse_setting
 from hiveplan.engine.pipeline import run_recipe
@@ -15,8 +17,12 @@ from hiveplan.engine.reading import read_source
 from hiveplan.engine.recipe import load_recipe
 from hiveplan.engine.registry import Registry
 from hiveplan.files.source import Source
+from hiveplan.model.result import Result
 from hiveplan.report.progress import ProgressBar
 from hiveplan.report.terminal import print_result
+
+if TYPE_CHECKING:
+    from hiveplan.simulation import Simulation
 
 
 def command(
@@ -34,11 +40,21 @@ def command(
     jobs: Annotated[int, typer.Option(metavar="N", help="Cores to search on.")] = 1,
     plugins: options.PluginFiles = None,
     as_json: options.AsJson = False,
+    report: Report = None,
+    exports: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--export",
+            metavar="OUT",
+            help="Write the schedule as .csv, .xlsx, .xml (Project), .svg or .json.",
+            readable=False,
+        ),
+    ] = None,
 ) -> None:
     """Schedule a project. Exit status: 0 a schedule, 1 none, 2 bad input."""
+    check_destinations([file], report, exports or [])
     # What plugins print must not end up in the JSON.
     with contextlib.redirect_stdout(sys.stderr):
-        warn(Registry(plugins or ()).faults)
         resolved = load_recipe(
             recipe,
             optimiser=optimiser,
@@ -47,6 +63,7 @@ def command(
             time_limit=time_limit,
             plugins=plugins or (),
         )
+        warn(resolved.registry.faults)
         project = read_source(Source.open(file), resolved.registry)
         warn(project.warnings)
         resolved.registry.add(ProgressBar(console(stderr=True)))
@@ -55,4 +72,20 @@ def command(
         print(json.dumps(result.to_dict()))
     else:
         print_result(console(), result)
+    write_exports(result, exports or [])
+    if report is not None:
+        # Whoever interrupts a search does not want to wait for a simulation.
+        wanted = result.stages and not result.interrupted
+        with contextlib.redirect_stdout(sys.stderr):
+            simulation = _simulated(result, resolved.registry) if wanted else None
+        result.report(report, simulation)
     raise typer.Exit(0 if result.stages else 1)
+
+
+def _simulated(result: Result, registry: Registry) -> Simulation:
+    from hiveplan.simulation.run import estimator_of, simulate
+
+    # The estimator may come from a plugin file that only the recipe names.
+    estimator = estimator_of(result)
+    target = registry.find("estimator", estimator["name"]).target
+    return simulate(result, estimator={**estimator, "name": target})

@@ -1,0 +1,34 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hiveplan.cli import options
+from hiveplan.cli.destinations import check_destinations, write_exports
+from hiveplan.engine.reading import read
+from hiveplan.errors import InputError
+from hiveplan.model.result_file import read_result
+
+
+def command(
+    file: options.ProjectFile,
+    result: options.ResultFile,
+    outputs: Annotated[
+        list[Path],
+        typer.Argument(metavar="OUT...", help=".csv, .xlsx, .xml or .svg files.", readable=False),
+    ],
+    stage: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The stage to export. Default: the last.")
+    ] = None,
+    plugins: options.PluginFiles = None,
+) -> None:
+    """Write a stored result's schedule as CSV, XLSX, Project XML or a Gantt chart."""
+    check_destinations([file, result], None, outputs)
+    stored = read_result(result, read(file, plugins=plugins or ()))
+    try:
+        stored.require_schedules()
+    except InputError as error:
+        raise InputError(error.cause, result) from None
+    write_exports(stored, outputs, stage)

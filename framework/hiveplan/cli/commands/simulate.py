@@ -1,0 +1,98 @@
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import Annotated, Any
+
+import typer
+
+from hiveplan.cli import options
+from hiveplan.cli.destinations import Report, check_destinations
+from hiveplan.cli.output import console, warn
+from hiveplan.engine.overrides import parse_setting
+from hiveplan.engine.reading import read
+from hiveplan.errors import InputError, unknown_name
+from hiveplan.model.project import Project
+from hiveplan.model.result_file import read_result
+from hiveplan.report.terminal import print_simulation
+
+
+def command(
+    file: options.ProjectFile,
+    result: options.ResultFile,
+    scenarios: Annotated[int, typer.Option(metavar="N", help="Scenarios to draw.")] = 10_000,
+    seed: options.Seed = 0,
+    policy: Annotated[
+        str,
+        typer.Option(metavar="planned|asap", help="Never start early, or as soon as possible."),
+    ] = "planned",
+    distribution: Annotated[
+        str, typer.Option(metavar="NAME", help="How durations lie between their estimates.")
+    ] = "pert",
+    deadline: Annotated[
+        str | None,
+        typer.Option(metavar="DATE|N", help="What is on time. Default: the time-frame's end."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="As in estimator.above=0.5."),
+    ] = None,
+    report: Report = None,
+    plugins: options.PluginFiles = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Execute a result's schedules with sampled durations, and say how they hold up."""
+    from hiveplan.simulation.run import estimator_of, simulate
+
+    check_destinations([file, result], report, [])
+    with contextlib.redirect_stdout(sys.stderr):
+        project = read(file, plugins=plugins or ())
+        warn(project.warnings)
+        stored = read_result(result, project)
+        try:
+            stored.require_schedules()
+        except InputError as error:
+            raise InputError(error.cause, result) from None
+        chosen = {"distribution": distribution, "estimator": estimator_of(stored)}
+        for setting in settings or ():
+            _apply(chosen, *parse_setting(setting))
+        simulation = simulate(
+            stored,
+            scenarios=scenarios,
+            seed=seed,
+            policy=policy,  # type: ignore[arg-type]
+            deadline=None if deadline is None else _period(project, deadline),
+            plugins=plugins or (),
+            **chosen,
+        )
+    if as_json:
+        print(json.dumps(simulation.to_dict()))
+    else:
+        print_simulation(console(), simulation)
+    if report is not None:
+        stored.report(report, simulation)
+
+
+def _apply(chosen: dict[str, Any], key: str, value: Any) -> None:
+    kind, _, name = key.partition(".")
+    if kind not in chosen:
+        raise InputError(unknown_name("key", kind, chosen), f"--set {key}")
+    current = chosen[kind] if isinstance(chosen[kind], Mapping) else {"name": chosen[kind]}
+    chosen[kind] = {**current, name: value} if name else value
+
+
+def _period(project: Project, text: str) -> int:
+    """The period at which a day ends, or that a number of the plan's units reaches."""
+    if text.isascii() and text.isdigit() and len(text) < 13:
+        return int(text) * project.periods_per_unit
+    try:
+        evening = date.fromisoformat(text) + timedelta(days=1)
+    except (ValueError, OverflowError):
+        cause = f"expected a whole number or a date such as 2027-03-31, not '{text}'"
+        raise InputError(cause, "--deadline") from None
+    if project.calendar is None or project.calendar.start is None:
+        raise InputError("a date needs the project to have a start date", "--deadline")
+    return max(0, project.calendar.minutes_until(evening) // project.calendar.period_minutes)

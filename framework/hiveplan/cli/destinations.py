@@ -1,0 +1,44 @@
+"""The reports and exports that several commands write."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hiveplan.cli.output import warn
+from hiveplan.errors import InputError
+from hiveplan.files.writing import check_writable
+from hiveplan.model.result import Result
+
+Report = Annotated[
+    Path | None,
+    typer.Option(metavar="OUT.html", help="Write a self-contained report.", readable=False),
+]
+
+
+def check_destinations(
+    inputs: Iterable[Path], report: Path | None, exports: Sequence[Path]
+) -> None:
+    """Fail before any work if something cannot be written, or would replace an input."""
+    for path in exports:
+        from hiveplan.exports.schedule_file import check_export
+
+        check_export(path)
+    if report is not None:
+        check_writable(report)
+    taken = {path.resolve() for path in inputs}
+    for path in [*exports, *([report] if report else [])]:
+        if path.resolve() in taken:
+            raise InputError("this command already reads or writes it. Choose another name", path)
+        taken.add(path.resolve())
+
+
+def write_exports(result: Result, paths: Sequence[Path], stage: str | None = None) -> None:
+    for path in paths:
+        if result.stages or path.suffix.lower() == ".json":
+            warn(f"{path}: {warning}" for warning in result.export(path, stage))
+        else:
+            warn([f"{path} was not written: there is no schedule"])

@@ -1,0 +1,1 @@
+"""Writing projects and schedules in the formats that planners use."""

@@ -1,0 +1,135 @@
+"""Resource load, sources of uncertainty and the distribution of the finish."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hiveplan.model.clock import Clock, number_text
+from hiveplan.model.result import Result
+from hiveplan.report.gantt import time_axis
+from hiveplan.report.stage_view import StageView, per_activity
+from hiveplan.report.svg import (
+    BUFFER,
+    CRITICAL,
+    FAINT,
+    INK,
+    LEFT,
+    RIGHT,
+    WORK,
+    Canvas,
+    Plot,
+    TimeAxis,
+)
+
+if TYPE_CHECKING:
+    from hiveplan.simulation.summary import Simulation
+
+_TOP = 24
+_LANE = 52
+_LANES_ON_A_PAGE = 16
+_MOST_UNCERTAIN = 12
+_BINS = 70
+
+
+def loads(view: StageView, lanes_on_a_page: int = _LANES_ON_A_PAGE) -> list[Plot]:
+    """The load of each renewable resource that is used, against its capacity."""
+    used = [
+        (number, resource.capacity)
+        for number, resource in enumerate(view.project.resources)
+        if resource.capacity and any(bar.mode.demands[number] for bar in view.bars)
+    ]
+    axis, plots = time_axis(view), []
+    for first in range(0, len(used), lanes_on_a_page):
+        canvas, lanes = Canvas(), used[first : first + lanes_on_a_page]
+        axis.draw(canvas, _TOP, _TOP + _LANE * len(lanes))
+        for lane, (number, capacity) in enumerate(lanes, 1):
+            _draw_load(canvas, view, axis, number, capacity, _TOP + _LANE * lane)
+        title = f"Resource load in the {view.stage.name} stage"
+        plots.append(canvas.plot(_TOP + _LANE * len(lanes) + 6, title))
+    return plots
+
+
+def _draw_load(
+    canvas: Canvas, view: StageView, axis: TimeAxis, number: int, capacity: int, floor: int
+) -> None:
+    changes: Counter[int] = Counter()
+    for bar in view.bars:
+        if bar.mode.demands[number]:
+            changes[bar.start] += bar.mode.demands[number]
+            changes[bar.finish] -= bar.mode.demands[number]
+    times, height = sorted(changes), _LANE - 12
+    levels = list(itertools.accumulate(changes[time] for time in times))
+    steps = "".join(
+        f"H{axis.x(time):.1f}V{floor - height * level / capacity:.1f}"
+        for time, level in zip(times, levels, strict=True)
+    )
+    canvas.add("path", d=f"M{LEFT} {floor}{steps}Z", fill=WORK)
+    canvas.line(LEFT, floor, RIGHT, floor, FAINT)
+    canvas.line(LEFT, floor - height, RIGHT, floor - height, CRITICAL, "4 3")
+    resource = view.project.resources[number]
+    peak, limit = (number_text(each / resource.scale) for each in (max(levels), capacity))
+    canvas.name(4, floor - 24, LEFT - 14, resource.name)
+    canvas.text(4, floor - 9, f"peak {peak}, capacity {limit} (dashed)")
+
+
+def uncertainty(result: Result) -> Plot | None:
+    """The activities with the most entropy, or None if no stage measured any."""
+    measured = [stage for stage in result.stages if any(per_activity(stage, "entropies"))]
+    if not measured:
+        return None
+    stage, clock, canvas = measured[0], Clock(result.project.calendar), Canvas()
+    entropies, buffers = per_activity(stage, "entropies"), per_activity(stage, "buffers")
+    modes = stage.schedule.chosen_modes(result.project)
+    ranked = sorted(range(len(entropies)), key=lambda each: -entropies[each])
+    shown = [each for each in ranked[:_MOST_UNCERTAIN] if entropies[each]]
+    for row, activity in enumerate(shown):
+        top, mode = 4 + 20 * row, modes[activity]
+        right = LEFT + 300 * entropies[activity] / entropies[shown[0]]
+        canvas.name(4, top + 13, LEFT - 14, result.project.activities[activity].name)
+        canvas.box(LEFT, top + 3, right, 13, BUFFER)
+        note = f"{entropies[activity] / sum(entropies):.0%} of the entropy"
+        if mode.shortest is not None and mode.longest is not None:
+            note += (
+                f"; takes {number_text(clock.units(mode.shortest))} to {clock.span(mode.longest)}"
+            )
+        canvas.text(
+            right + 6, top + 13, f"{note}; buffer {number_text(clock.units(buffers[activity]))}"
+        )
+    return canvas.plot(8 + 20 * len(shown), "The activities that add most uncertainty")
+
+
+def distribution(simulation: Simulation, frame: tuple[int, int] | None) -> Plot:
+    """A histogram of the finish for each stage, on one axis."""
+    ends = [float(stage.finishes[end]) for stage in simulation.stages for end in (0, -1)]
+    ends += [simulation.deadline, *(frame or ())]
+    margin = max(0.5, (max(ends) - min(ends)) / 30)
+    first, last = max(0.0, min(ends) - margin), max(ends) + margin
+    axis = TimeAxis(Clock(simulation.project.calendar), last, frame, first)
+    canvas, lane = Canvas(), 84
+    bottom = _TOP + lane * len(simulation.stages)
+    axis.draw(canvas, _TOP, bottom, finishes=True)
+    edges = np.linspace(first, last, _BINS + 1).tolist()
+    counts = [np.histogram(stage.finishes, edges)[0].tolist() for stage in simulation.stages]
+    for row, (stage, own) in enumerate(zip(simulation.stages, counts, strict=True), 1):
+        floor = _TOP + lane * row
+        for (left, right), count in zip(itertools.pairwise(edges), own, strict=True):
+            if count:
+                height = max(0.6, (lane - 24) * count / max(own))
+                canvas.box(axis.x(left), floor - height, axis.x(right) - 1, height, WORK)
+        canvas.line(LEFT, floor, RIGHT, floor, FAINT)
+        taken = 0.0
+        for label, estimate in (("P50", stage.p50), ("P80", stage.p80), ("P95", stage.p95)):
+            x = axis.x(estimate.value)
+            canvas.line(x, floor - lane + 20, x, floor, INK, "2 2")
+            taken = max(x, taken + 28)
+            canvas.text(taken, floor - lane + 17, label, "middle", INK)
+        canvas.name(4, floor - 40, LEFT - 14, f"{stage.name} stage")
+        canvas.text(4, floor - 24, f"on time in {stage.on_time.value:.1%} of scenarios")
+    deadline = axis.x(simulation.deadline)
+    canvas.line(deadline, _TOP, deadline, bottom + 4, CRITICAL)
+    canvas.text(deadline, bottom + 16, "deadline", "middle", CRITICAL)
+    return canvas.plot(bottom + 22, "The distribution of the project's finish")

@@ -1,0 +1,88 @@
+"""A result as one self-contained HTML page, as a notebook cell, or as single plots."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from hiveplan import limits
+from hiveplan.model.clock import Clock, long_text, number_text
+from hiveplan.model.result import Result
+from hiveplan.report import charts, risk
+from hiveplan.report.gantt import gantt, gantt_pages, in_order
+from hiveplan.report.sentences import sentences
+from hiveplan.report.stage_view import StageView
+from hiveplan.report.svg import Plot, xml_safe
+
+if TYPE_CHECKING:
+    from hiveplan.simulation.summary import Simulation
+
+_PURPOSES = {
+    "makespan": "The shortest schedule found, with no allowance for delays.",
+    "entropy": "The same order of work, with a buffer after each uncertain activity.",
+    "robustness": "The most robust schedule found inside the time-frame.",
+}
+
+
+def report_html(result: Result, simulation: Simulation | None = None) -> str:
+    views = [StageView(result, stage.name) for stage in result.stages]
+    return _render(
+        "report.html",
+        result,
+        views=views,
+        purposes=_PURPOSES,
+        gantt_pages=gantt_pages,
+        loads=charts.loads,
+        budgets=_budgets,
+        in_order=in_order,
+        uncertainty=charts.uncertainty(result),
+        simulation=simulation,
+        distribution=simulation and charts.distribution(simulation, result.time_frame),
+        risk=risk,
+    )
+
+
+def notebook_html(result: Result) -> str:
+    return _render(
+        "notebook.html", result, pages=gantt_pages(StageView(result)) if result.stages else []
+    )
+
+
+def plots(result: Result, stage: str | None, simulation: Simulation | None) -> dict[str, Plot]:
+    view = StageView(result, stage)
+    found = {
+        "gantt": gantt(view),
+        "load": next(iter(charts.loads(view, limits.RESOURCES)), None),
+        "uncertainty": charts.uncertainty(result),
+        "distribution": simulation and charts.distribution(simulation, result.time_frame),
+    }
+    return {name: plot for name, plot in found.items() if plot}
+
+
+def _budgets(view: StageView) -> list[str]:
+    said = []
+    for number, resource in enumerate(view.project.resources):
+        if resource.budget:
+            used = sum(bar.mode.demands[number] for bar in view.bars)
+            amounts = (number_text(each / resource.scale) for each in (used, resource.budget))
+            said.append(f"{resource.name} {' of '.join(amounts)}")
+    return said
+
+
+def _render(template: str, result: Result, **values: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("hiveplan.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: xml_safe(value) if type(value) is str else value,
+    )
+    environment.filters.update(date=long_text, number=number_text)
+    return environment.get_template(template).render(
+        result=result,
+        clock=Clock(result.project.calendar),
+        sentences=sentences(result, with_frame=False),
+        **values,
+    )

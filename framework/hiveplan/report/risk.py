@@ -1,0 +1,76 @@
+"""A simulation in words and table cells, for the terminal and the HTML report alike."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hiveplan.model.clock import Clock, long_text
+
+if TYPE_CHECKING:
+    from hiveplan.simulation.summary import Estimate, Simulation, StageRisk
+
+_POLICIES = {
+    "planned": "No activity starts before its planned time.",
+    "asap": "Each activity starts as soon as possible.",
+}
+_MOST_LAGS = 5
+
+
+def introduction(simulation: Simulation) -> list[str]:
+    clock, project = Clock(simulation.project.calendar), simulation.project
+    deadline = clock.span(simulation.deadline)
+    if clock.dated:
+        deadline = f"{long_text(clock.finish(simulation.deadline))} ({deadline})"
+    said = [
+        f"{simulation.scenarios:,} scenarios from the distribution "
+        f"'{simulation.distribution['name']}', seed {simulation.seed}.",
+        _POLICIES[simulation.policy],
+        f"On time means finished {'by' if clock.dated else 'within'} {deadline}.",
+        f"Times are in {'working ' * clock.dated}{clock.unit}s, "
+        "and brackets hold 95% confidence intervals.",
+    ]
+    modes = (mode for activity in project.activities for mode in activity.modes)
+    if any(mode.duration and mode.longest is None for mode in modes):
+        settings = [
+            f"{key} {value}" for key, value in simulation.estimator.items() if key != "name"
+        ]
+        named = ", ".join([f"'{simulation.estimator['name']}'", *settings])
+        said.append(f"Where the file has one duration, the estimator ({named}) gave the range.")
+    return said
+
+
+def table(simulation: Simulation) -> list[tuple[str, list[tuple[str, str]]]]:
+    """A row for each measure, and in it each stage's value and interval."""
+    clock, stages = Clock(simulation.project.calendar), simulation.stages
+
+    def share(estimate: Estimate) -> tuple[str, str]:
+        return f"{estimate.value:.1%}", f"[{100 * estimate.low:.1f}, {100 * estimate.high:.1f}]"
+
+    def time(estimate: Estimate) -> tuple[str, str]:
+        value, low, high = (f"{each / clock.periods_per_unit:.2f}" for each in estimate)
+        return value, f"[{low}, {high}]"
+
+    rows = [("On time", [share(stage.on_time) for stage in stages])]
+    for key in ("p50", "p80", "p95"):
+        estimates = [getattr(stage, key) for stage in stages]
+        rows.append((f"{key.upper()} finish", [time(each) for each in estimates]))
+        if clock.dated:
+            dates = [(long_text(clock.finish(each.value)), "") for each in estimates]
+            rows.append((f"{key.upper()} date", dates))
+    return [
+        *rows,
+        ("Mean shift of starts", [time(stage.mean_shift) for stage in stages]),
+        ("A maximum lag breaks", [share(stage.max_lag_broken) for stage in stages]),
+        ("On time, none broken", [share(stage.on_time_and_unbroken) for stage in stages]),
+    ]
+
+
+def broken_lags(stage: StageRisk) -> str:
+    """The lags that break most often, or '' if none does."""
+    lags = [
+        f"'{lag.predecessor}' to '{lag.successor}' ({lag.chance.value:.1%})"
+        for lag in stage.broken_lags[:_MOST_LAGS]
+    ]
+    more = len(stage.broken_lags) - len(lags)
+    listed = ", ".join(lags) + (f" and {more} more" if more else "")
+    return f"Maximum lags that break in the {stage.name} stage: {listed}." if lags else ""

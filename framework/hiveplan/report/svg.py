@@ -1,0 +1,126 @@
+"""Small SVG pictures whose text stays text."""
+
+from __future__ import annotations
+
+import html
+import itertools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+
+from rich.cells import cell_len, set_cell_size
+
+from hiveplan.files.writing import write_atomically
+from hiveplan.model.clock import Clock, short_text
+from hiveplan.report.text import printable
+
+WIDTH, LEFT, RIGHT = 960, 250, 935
+INK, FAINT, GRID = "#1f2933", "#616e7c", "#e4e7eb"
+WORK, CRITICAL, BUFFER, FRAME = "#6a9fcf", "#b3261e", "#f2b134", "#e6f4ea"
+
+_FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
+_NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+_MOST_TICKS = 11
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A picture that a notebook displays. `svg` is its source."""
+
+    svg: str = field(repr=False)
+    title: str = ""
+
+    def save(self, path: str | PathLike[str]) -> None:
+        write_atomically(path, self.svg)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def xml_safe(text: str) -> str:
+    """The text with the characters that XML cannot hold spelt out."""
+    return _NOT_XML.sub(lambda match: ascii(match[0])[1:-1], printable(text))
+
+
+class Canvas:
+    def __init__(self) -> None:
+        self._parts: list[str] = []
+
+    def add(self, tag: str, text: str = "", tip: str = "", **attributes: str | float) -> None:
+        inner = html.escape(xml_safe(text))
+        if tip:
+            inner += f"<title>{html.escape(xml_safe(tip))}</title>"
+        self._parts.append(f"<{tag}{_attributes(attributes)}>{inner}</{tag}>")
+
+    def box(
+        self, x: float, y: float, right: float, height: float, fill: str, tip: str = ""
+    ) -> None:
+        self.add("rect", tip=tip, x=x, y=y, width=max(1.0, right - x), height=height, fill=fill)
+
+    def line(self, x1: float, y1: float, x2: float, y2: float, stroke: str, dash: str = "") -> None:
+        dashes = {"stroke_dasharray": dash} if dash else {}
+        self.add("line", "", "", x1=x1, y1=y1, x2=x2, y2=y2, stroke=stroke, **dashes)
+
+    def text(self, x: float, y: float, text: str, anchor: str = "start", fill: str = FAINT) -> None:
+        self.add("text", text, x=x, y=y, text_anchor=anchor, fill=fill)
+
+    def name(self, x: float, y: float, width: float, text: str, fill: str = INK) -> None:
+        """Text cut to a width, with the whole of it as a tooltip."""
+        shown, cells = xml_safe(text), int(width / 6.4)
+        if cell_len(shown) > cells:
+            shown = set_cell_size(shown, cells - 1).rstrip() + "…"
+        # Fonts differ, so a viewport of its own clips what the estimate missed.
+        self._parts.append(
+            f"<svg{_attributes({'x': x, 'y': y - 12, 'width': width, 'height': 16})}>"
+        )
+        self.add("text", shown, text, y=12, fill=fill)
+        self._parts.append("</svg>")
+
+    def plot(self, height: float, title: str) -> Plot:
+        frame = {
+            "xmlns": "http://www.w3.org/2000/svg",
+            "viewBox": f"0 0 {WIDTH} {height}",
+            "width": WIDTH,
+            "role": "img",
+            "aria_label": title,
+            "font_family": _FONT,
+            "font_size": 11.5,
+        }
+        paper = '<rect width="100%" height="100%" fill="#fff"/>'
+        return Plot(f"<svg{_attributes(frame)}>{paper}{''.join(self._parts)}</svg>", title)
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """Periods from `first` to `last` across the picture, with the time-frame shaded."""
+
+    clock: Clock
+    last: float
+    frame: tuple[int, int] | None = None
+    first: float = 0
+
+    def x(self, period: float) -> float:
+        share = (period - self.first) / max(1e-9, self.last - self.first)
+        return LEFT + (RIGHT - LEFT) * min(1.0, max(0.0, share))
+
+    def draw(self, canvas: Canvas, top: float, bottom: float, *, finishes: bool = False) -> None:
+        """The grid, with labels above `top`. They name the day that begins, or that `finishes`."""
+        if self.frame and self.frame[1] >= self.first and self.frame[0] <= self.last:
+            canvas.box(self.x(self.frame[0]), top, self.x(self.frame[1]), bottom - top, FRAME)
+        unit = self.clock.periods_per_unit
+        steps = (unit * each * 10**power for power in itertools.count() for each in (1, 2, 5))
+        most = _MOST_TICKS if not self.clock.calendar or self.clock.calendar.whole_days else 8
+        step = next(each for each in steps if (self.last - self.first) / each <= most)
+        for period in range(int(-(-self.first // step)) * step, int(self.last) + 1, step):
+            moment = self.clock.finish(period) if finishes else self.clock.start(period)
+            canvas.line(self.x(period), top - 3, self.x(period), bottom, GRID)
+            anchor = "end" if self.x(period) > RIGHT - 15 else "middle"
+            canvas.text(self.x(period), top - 7, short_text(moment), anchor)
+
+
+def _attributes(attributes: Mapping[str, object]) -> str:
+    def value(each: object) -> str:
+        return f"{each:.1f}" if isinstance(each, float) else html.escape(xml_safe(str(each)))
+
+    return "".join(f' {key.replace("_", "-")}="{value(each)}"' for key, each in attributes.items())

@@ -1,0 +1,92 @@
+"""An improver that moves idle time between activities, which no decoder does."""
+
+from __future__ import annotations
+
+from hiveplan import Population, Schedule, Search
+from hiveplan.protocols import Step
+
+_MOVES_IN_A_STEP = 16
+
+
+def shift_starts(search: Search) -> Step | None:
+    """Moves one start later or earlier, with all that it pushes, and keeps what is better.
+
+    Modes and the resource order stay. It works for any objective under a deadline.
+    """
+    return None if search.deadline is None or search.problem.size < 3 else _Descent(search)
+
+
+class _Descent:
+    """Descends from the best schedule, and from the offered one whenever no move helps."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._moves: list[tuple[int, int]] = []
+        self._best_seen = float("inf")
+        self._stuck = False
+
+    def __call__(self, offered: Population, effort: int) -> None:
+        search = self._search
+        if search.best is None:
+            return
+        if search.best_cost < self._best_seen:
+            self._begin(search.best, search.best_cost)
+        elif self._stuck:
+            if not offered.feasible[0]:
+                return
+            schedule = Schedule(tuple(offered.modes[0]), tuple(offered.starts[0]))
+            self._begin(schedule, float(offered.costs[0]))
+        for _ in range(min(effort, _MOVES_IN_A_STEP)):
+            if not self._moves:
+                self._next_sweep()
+            if self._stuck:
+                break
+            self._try(*self._moves.pop())
+        self._best_seen = search.best_cost
+
+    def _begin(self, schedule: Schedule, cost: float) -> None:
+        problem, modes = self._search.problem, schedule.modes
+        self._modes, self._starts, self._cost = modes, list(schedule.starts), cost
+        durations = [mode.duration for mode in schedule.chosen_modes(problem.project)]
+        edges = [
+            (a.source, a.target, a.lags[modes[a.source]][modes[a.target]]) for a in problem.arcs
+        ]
+        edges += [(giver, taker, durations[giver]) for giver, taker in problem.handovers(schedule)]
+        self._pushes: dict[int, list[list[tuple[int, int]]]] = {
+            direction: [[] for _ in modes] for direction in (1, -1)
+        }
+        for source, target, lag in edges:
+            self._pushes[1][source].append((target, lag))
+            self._pushes[-1][target].append((source, lag))
+        # Long strides come first where periods are short.
+        self._stride = max(1, sum(durations) // (4 * len(modes)))
+        self._moves, self._improved, self._stuck = [], True, False
+
+    def _next_sweep(self) -> None:
+        if not self._improved:
+            self._stuck, self._stride = self._stride == 1, max(1, self._stride // 2)
+        inner = range(1, len(self._modes) - 1)
+        moves = [(activity, direction) for activity in inner for direction in (1, -1)]
+        self._moves = [moves[each] for each in self._search.rng.permutation(len(moves))]
+        self._improved = False
+
+    def _try(self, activity: int, direction: int) -> None:
+        if (starts := self._shifted(activity, direction)) is None:
+            self._search.charge(screened=1)
+        elif (cost := self._search.submit(self._modes, starts)) < self._cost:
+            self._starts, self._cost, self._improved = starts, cost, True
+            self._moves.append((activity, direction))
+
+    def _shifted(self, activity: int, direction: int) -> list[int] | None:
+        """The starts after the move, or None if it would push the project's start or deadline."""
+        starts, waiting = self._starts.copy(), [activity]
+        starts[activity] += direction * self._stride
+        while waiting:
+            moved = waiting.pop()
+            if moved == 0 or starts[moved] < 0 or starts[-1] > (self._search.deadline or 0):
+                return None
+            for other, lag in self._pushes[direction][moved]:
+                if direction * (starts[other] - starts[moved]) < lag:
+                    starts[other] = starts[moved] + direction * lag
+                    waiting.append(other)
+        return starts

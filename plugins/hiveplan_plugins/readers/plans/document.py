@@ -1,0 +1,181 @@
+"""Hiveplan's own project format, in YAML or JSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from hiveplan import Project, Source
+from hiveplan.reading import (
+    PROJECT_FORMAT,
+    Items,
+    Table,
+    check_format,
+    error_at,
+    load_document,
+    unknown_name,
+)
+from hiveplan_plugins.readers.plans.notation import Notation
+from hiveplan_plugins.readers.plans.parts import Lag, Supply, Task, TaskLink, TaskMode, at
+from hiveplan_plugins.readers.plans.predecessors import Predecessors
+from hiveplan_plugins.readers.plans.settings import SETTINGS, Setting, begin_plan
+
+_KEYS = ("format", *SETTINGS, "ends", "resources", "activities", "links")
+_WINDOW = ("earliest_start", "latest_finish")
+_ACTIVITY_KEYS = ("name", "id", "duration", "uses", "modes", "after", *_WINDOW)
+_LINK_KEYS = ("from", "to", "type", "lag", "max_lag")
+_MARK = re.compile(r"""^ {0,8}["']?activities["']? {0,8}:|"activities"\s{0,8}:""", re.MULTILINE)
+
+
+def read_document(source: Source) -> Project | None:
+    """Hiveplan's YAML or JSON project: named activities, modes, estimates, links and a calendar."""
+    if source.path.suffix.lower() not in (".yaml", ".yml", ".json") and not _MARK.search(
+        source.text
+    ):
+        return None
+    document = load_document(source)
+    if not isinstance(document, Table):
+        raise source.error("a project is a mapping with a list of 'activities'", 1)
+    if "stages" in document and "activities" not in document:
+        raise error_at(document, "stages", "this is a recipe or a result, not a project")
+    check_format(document, PROJECT_FORMAT, "project")
+    _check_keys(document, _KEYS)
+    if document.get("activities") is None:
+        raise error_at(document, "activities", "a project needs a list of 'activities'")
+    activities = list(_named(document, "activities", "duration", _ACTIVITY_KEYS))
+    settings = {key: Setting(_texts(document, key), _line(document, key)) for key in SETTINGS}
+    dates = [_text(entry, key) for entry in activities for key in _WINDOW]
+    notation = begin_plan(source.path.stem, settings, dates=dates)
+    for entry in _named(document, "resources", "capacity", ("name", "capacity", "budget")):
+        notation.plan.add_supply(_supply(entry, notation))
+    for entry in activities:
+        notation.plan.add_task(_task(entry, notation))
+    predecessors = Predecessors(notation)
+    for entry, task in zip(activities, notation.plan.tasks.values(), strict=True):
+        with at(line := _line(entry, "after"), f"activity '{task.name}'"):
+            for text in _texts(entry, "after"):
+                predecessors.add(text, task, line)
+    for entry in _tables(document, "links", _LINK_KEYS):
+        notation.plan.add_link(_link(entry, notation, predecessors))
+    if (ends := _text(document, "ends")) not in ("", "added", "listed"):
+        raise error_at(document, "ends", f"ends must be 'added' or 'listed', not '{ends}'")
+    with at(_line(document, "activities")):
+        return notation.plan.build(add_ends=ends != "listed")
+
+
+def _supply(entry: Table, notation: Notation) -> Supply:
+    supply = Supply(entry["name"], entry.line)
+    for key in ("capacity", "budget"):
+        if text := _text(entry, key):
+            with at(_line(entry, key), f"resource '{supply.name}'"):
+                setattr(supply, key, notation.amount(text))
+    if supply.capacity is None and supply.budget is None:
+        raise error_at(
+            entry, "name", f"resource '{supply.name}' needs a capacity, a budget or both"
+        )
+    return supply
+
+
+def _task(entry: Table, notation: Notation) -> Task:
+    task = Task(entry["name"], entry.line, _text(entry, "id"))
+    modes = _tables(entry, "modes", ("name", "duration", "uses"))
+    if modes and entry.keys() & {"duration", "uses"}:
+        cause = f"activity '{task.name}' has modes, so its duration and uses belong in those"
+        raise error_at(entry, "modes", cause)
+    subject = f"activity '{task.name}'"
+    for each in modes or [entry]:
+        with at(line := _line(each, "duration"), subject):
+            if not (texts := _texts(each, "duration")):
+                raise error_at(each, "duration", f"{subject} has no duration. A milestone has 0")
+            mode = TaskMode(line, notation.estimates(texts, task.name, [None] * len(texts)))
+        if not isinstance(uses := each.get("uses") or Table(), Table):
+            raise error_at(each, "uses", "'uses' must map resources to amounts, as in {crew: 2}")
+        for name in uses:
+            mode.line = _line(uses, name)
+            with at(mode.line, subject):
+                mode.uses[name] = notation.amount(_text(uses, name))
+        mode.name = _text(each, "name") if modes else ""
+        task.modes.append(mode)
+    for key in _WINDOW:
+        if text := _text(entry, key):
+            with at(_line(entry, key), subject):
+                setattr(task, key, notation.offset(text, task.name, evening=key == _WINDOW[1]))
+    return task
+
+
+def _link(entry: Table, notation: Notation, predecessors: Predecessors) -> TaskLink:
+    def end(key: str) -> Task:
+        if not _text(entry, key):
+            raise error_at(entry, key, f"a link needs '{key}'")
+        with at(_line(entry, key)):
+            return notation.plan.tasks.get(entry[key]) or predecessors.task(entry[key])
+
+    def lag(key: str) -> Lag | None:
+        with at(_line(entry, key), key):
+            if isinstance(rows := entry.get(key), Items):
+                texts = [_texts(rows, place) for place in range(len(rows))]
+                return [[notation.minutes(each, pair[1].name) for each in row] for row in texts]
+            text = _text(entry, key)
+            return notation.lag(text, *pair) if text and text.lower() != "none" else None
+
+    pair = end("from"), end("to")
+    least = lag("lag") if entry.get("lag") is not None else 0
+    return TaskLink(
+        *pair, entry.line, (_text(entry, "type") or "FS").upper(), least, lag("max_lag")
+    )
+
+
+def _named(document: Table, key: str, short: str, known: Iterable[str]) -> Iterator[Table]:
+    """Entries from a list, or from a mapping by name, where a lone value stands for `short`."""
+    if not isinstance(by_name := document.get(key), Table):
+        entries = _tables(document, key, known)
+    else:
+        entries = []
+        for name, value in by_name.items():
+            entry = Table(*by_name.places[name])
+            entry.update(value if isinstance(value, Table) else {short: value}, name=name)
+            entry.places.update(value.places if isinstance(value, Table) else {})
+            if isinstance(value, Table) and "name" in value:
+                raise error_at(value, "name", f"'{name}' already has a name")
+            _check_keys(entry, known)
+            entries.append(entry)
+    for entry in entries:
+        if not _text(entry, "name"):
+            raise error_at(entry, "name", f"each of the {key} needs a name")
+        yield entry
+
+
+def _tables(holder: Table, key: str, known: Iterable[str]) -> list[Table]:
+    entries = holder.get(key) or Items()
+    if not isinstance(entries, Items):
+        raise error_at(holder, key, f"'{key}' must be a list")
+    for place, entry in enumerate(entries):
+        if not isinstance(entry, Table):
+            raise error_at(entries, place, f"each of the {key} is a mapping of {', '.join(known)}")
+        _check_keys(entry, known)
+    return entries
+
+
+def _texts(holder: Any, key: str | int) -> list[str]:
+    value = holder[key] if isinstance(key, int) else holder.get(key)
+    values = value if isinstance(value, Items) else [] if value is None else [value]
+    if not all(isinstance(each, str) for each in values):
+        raise error_at(holder, key, f"'{key}' must be a value or a list of values")
+    return list(values)
+
+
+def _text(holder: Table, key: str) -> str:
+    if not isinstance(value := holder.get(key), str | None):
+        raise error_at(holder, key, f"'{key}' must be a single value")
+    return value or ""
+
+
+def _line(holder: Table, key: str) -> int | None:
+    return holder.places.get(key, ("", holder.line))[1]
+
+
+def _check_keys(table: Table, known: Iterable[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise error_at(table, key, unknown_name("key", key, known))

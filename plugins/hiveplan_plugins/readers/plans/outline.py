@@ -1,0 +1,83 @@
+"""Summary tasks, whose links and dates pass to the tasks under them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from hiveplan import InputError, limits
+from hiveplan_plugins.readers.plans.parts import Task, TaskLink, within_limit
+
+
+class Outline:
+    """`leaves` are the tasks that do work, and `links` join only those."""
+
+    def __init__(
+        self, tasks: list[Task], links: list[TaskLink], warn: Callable[[str, str], None]
+    ) -> None:
+        self._warn = warn
+        self.leaves: list[Task] = []
+        self._under: dict[Task, dict[Task, None]] = {}
+        self._nest(tasks)
+        self._beyond: dict[tuple[Task, str], list[Task]] = defaultdict(list)
+        for link in links if self._under else ():
+            if link.kind == "FS" and isinstance(link.lag, int) and link.lag >= 0:
+                self._beyond[link.successor, "S"].append(link.predecessor)
+                self._beyond[link.predecessor, "F"].append(link.successor)
+        self._ends: dict[tuple[Task, str], list[Task]] = {}
+        self.links: list[TaskLink] = []
+        for link in links:
+            self._pass_down(link)
+
+    def _nest(self, tasks: list[Task]) -> None:
+        above: list[Task] = []
+        for place, task in enumerate(tasks, 1):
+            while above and above[-1].level >= task.level:
+                above.pop()
+            if place < len(tasks) and tasks[place].level > task.level:
+                above.append(task)
+                within_limit(len(above), limits.NESTING, "outline levels", task.line)
+                self._under[task] = {}
+                self._warn(task.name, "a summary is no activity; its links pass to its subtasks")
+                if any(any(mode.uses.values()) for mode in task.modes):
+                    self._warn(task.name, "resources assigned to a summary are not counted")
+                continue
+            self.leaves.append(task)
+            for summary in above:
+                self._under[summary][task] = None
+                task.earliest_start = max(task.earliest_start, summary.earliest_start)
+                finishes = {task.latest_finish, summary.latest_finish}
+                task.latest_finish = min((f for f in finishes if f is not None), default=None)
+
+    def _pass_down(self, link: TaskLink) -> None:
+        pair = link.predecessor, link.successor
+        if pair[0] is pair[1]:
+            raise InputError(f"activity '{pair[0].name}' is linked to itself", line=link.line)
+        if pair[0] not in self._under and pair[1] not in self._under:
+            self.links.append(link)
+            return
+        firsts, seconds = (self._end(task, end) for task, end in zip(pair, link.kind, strict=True))
+        for outer, inner in ((pair[0], seconds), (pair[1], firsts)):
+            if inner[0] in self._under.get(outer, ()):
+                cause = f"'{pair[0].name}' and '{pair[1].name}' are linked, but one holds the other"
+                raise InputError(cause, line=link.line)
+        # "After all have finished" is a set of links. "After any has started" is not.
+        for task, ends, exact in zip(pair, (firsts, seconds), "FS", strict=True):
+            end = link.kind[task is pair[1]]
+            if len(ends) > 1 and (end != exact or link.max_lag is not None):
+                which = "first" if end == "S" else "last"
+                self._warn(task.name, f"a link binds each of its {which} subtasks, not just one")
+        within_limit(len(self.links) + len(firsts) * len(seconds), limits.ARCS, "links", link.line)
+        self.links += [replace(link, predecessor=a, successor=b) for a in firsts for b in seconds]
+
+    def _end(self, task: Task, end: str) -> list[Task]:
+        """The subtasks that may be the first to start (S) or the last to finish (F)."""
+        if (under := self._under.get(task)) is None:
+            return [task]
+        if (task, end) not in self._ends:
+            outermost = [
+                leaf for leaf in under if not any(each in under for each in self._beyond[leaf, end])
+            ]
+            self._ends[task, end] = outermost or list(under)
+        return self._ends[task, end]

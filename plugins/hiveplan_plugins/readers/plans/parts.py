@@ -1,0 +1,78 @@
+"""What a planner's file says, with times in working minutes and the line of everything."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from hiveplan import InputError
+
+Lag = int | list[list[int]]
+"""One number, or a table by the predecessor's and the successor's mode."""
+
+
+@dataclass
+class Supply:
+    """A resource. Without a capacity or a budget, it gets the capacity that one task needs."""
+
+    name: str
+    line: int | None
+    capacity: Fraction | None = None
+    budget: Fraction | None = None
+
+
+@dataclass
+class TaskMode:
+    """`estimates` holds one duration, or the shortest, the most probable and the longest."""
+
+    line: int | None
+    estimates: list[int]
+    uses: dict[str, Fraction] = field(default_factory=dict)
+    name: str = ""
+
+    @property
+    def duration(self) -> int:
+        return self.estimates[len(self.estimates) // 2]
+
+
+@dataclass(eq=False)
+class Task:
+    """A task is a summary of those that follow it at a deeper `level`."""
+
+    name: str
+    line: int | None
+    id: str = ""
+    level: int = 1
+    modes: list[TaskMode] = field(default_factory=list)
+    earliest_start: int = 0
+    latest_finish: int | None = None
+
+
+@dataclass
+class TaskLink:
+    predecessor: Task
+    successor: Task
+    line: int | None
+    kind: str = "FS"
+    lag: Lag | None = 0
+    max_lag: Lag | None = None
+
+
+@contextlib.contextmanager
+def at(line: int | None, subject: str = "") -> Iterator[None]:
+    """Give an error that has no line this one, and say what it is about."""
+    try:
+        yield
+    except InputError as error:
+        if error.line is not None:
+            raise
+        raise InputError(
+            f"{subject}: {error.cause}" if subject else error.cause, line=line
+        ) from None
+
+
+def within_limit(count: int, limit: int, what: str, line: int | None = None) -> None:
+    if count > limit:
+        raise InputError(f"the project has more {what} than the limit of {limit:,}", line=line)

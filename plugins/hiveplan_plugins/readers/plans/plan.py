@@ -1,0 +1,168 @@
+"""From what a planner's file says to a project in whole periods."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from hiveplan import Calendar, InputError, Project, ProjectBuilder, limits
+from hiveplan.reading import unknown_name
+from hiveplan_plugins.readers.plans.outline import Outline
+from hiveplan_plugins.readers.plans.parts import Lag, Supply, Task, TaskLink, at, within_limit
+
+_AMOUNT_DECIMALS = 4
+
+
+@dataclass
+class Plan:
+    """`unit` is None unless the file states one. `resolution` is the longest period allowed."""
+
+    name: str
+    calendar: Calendar = field(default_factory=Calendar)
+    unit: str | None = None
+    resolution: int = 0
+    supplies: dict[str, Supply] = field(default_factory=dict)
+    tasks: dict[str, Task] = field(default_factory=dict)
+    links: list[TaskLink] = field(default_factory=list)
+    _warnings: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
+
+    def add_supply(self, supply: Supply) -> None:
+        _add("resource", self.supplies, supply, limits.RESOURCES)
+
+    def add_task(self, task: Task) -> None:
+        # A file may list the project's start and end too; the project has the exact limit.
+        within_limit(len(self.tasks) - 1, limits.ACTIVITIES, "activities", task.line)
+        _add("activity", self.tasks, task, limits.ACTIVITIES + 2)
+
+    def add_link(self, link: TaskLink) -> None:
+        self.links.append(link)
+        within_limit(len(self.links), limits.ARCS, "links", link.line)
+
+    def warn(self, name: str, cause: str, kind: str = "task") -> None:
+        """Note what cannot be honoured. Names that share a cause share a warning."""
+        self._warnings.setdefault((kind, cause), {})[name] = None
+
+    def whole_minutes(self, minutes: Fraction, task: str) -> int:
+        if minutes.denominator > 1:
+            self.warn(task, "a time was rounded to the nearest working minute")
+        return round(minutes)
+
+    def build(self, *, add_ends: bool = True) -> Project:
+        outline = Outline(list(self.tasks.values()), self.links, self.warn)
+        for task in outline.leaves:
+            _check_modes(task)
+        calendar = self._scaled_calendar(outline)
+        period = calendar.period_minutes
+        builder = ProjectBuilder(self.name, None if self.unit == "period" else calendar)
+        scales = self._add_resources(builder, outline.leaves)
+        for task in outline.leaves:
+            earliest, latest = max(0, task.earliest_start) // period, task.latest_finish
+            builder.activity(
+                task.name, earliest_start=earliest, latest_finish=_in(period, latest), id=task.id
+            )
+            for mode in task.modes:
+                uses = {name: int(amount * scales[name]) for name, amount in mode.uses.items()}
+                duration = mode.estimates if len(mode.estimates) > 1 else mode.duration
+                with at(mode.line):
+                    builder.mode(task.name, _in(period, duration), uses, name=mode.name)
+        for link in outline.links:
+            with at(link.line):
+                _check_lags(link, period)
+                ends = link.predecessor.name, link.successor.name
+                lag, max_lag = _in(period, link.lag), _in(period, link.max_lag)
+                builder.link(*ends, link.kind, lag=lag, max_lag=max_lag)
+        return replace(builder.build(add_ends=add_ends), warnings=tuple(self._sentences()))
+
+    def _scaled_calendar(self, outline: Outline) -> Calendar:
+        """The calendar with the longest period of which every time in the plan is a multiple."""
+        modes = [mode for task in outline.leaves for mode in task.modes]
+        times = [self.resolution, *(each for mode in modes for each in mode.estimates)]
+        for task in outline.leaves:
+            times += [max(0, task.earliest_start), task.latest_finish or 0]
+        for link in outline.links:
+            times += [*_numbers(link.lag), *_numbers(link.max_lag)]
+        unit = "day" if self.unit == "period" else self.unit
+        if unit is None:
+            day = self.calendar.minutes_in("day")
+            usual = statistics.median_high([m.duration for m in modes if m.duration] or [day])
+            unit = "day" if usual >= day else "hour" if usual >= 60 else "minute"
+        minutes = self.calendar.minutes_in(unit)
+        parts = minutes // math.gcd(minutes, *times)
+        return replace(self.calendar, unit=unit, periods_per_unit=parts)
+
+    def _add_resources(self, builder: ProjectBuilder, tasks: list[Task]) -> dict[str, int]:
+        demands: dict[str, list[Fraction]] = {name: [] for name in self.supplies}
+        for task in tasks:
+            for mode in task.modes:
+                for name, amount in mode.uses.items():
+                    if name not in demands:
+                        cause = unknown_name("resource", name, demands)
+                        raise InputError(f"activity '{task.name}': {cause}", line=mode.line)
+                    mode.uses[name] = self._rounded(amount, task.name, "task")
+                    demands[name].append(mode.uses[name])
+        scales = {}
+        for name, supply in self.supplies.items():
+            stated = {"capacity": supply.capacity, "budget": supply.budget}
+            caps = {
+                k: self._rounded(v, name, "resource") for k, v in stated.items() if v is not None
+            }
+            if not caps:
+                caps["capacity"] = max([Fraction(1), *demands[name]])
+                cause = "no capacity is given, so it is 1, or the most that one task needs"
+                self.warn(name, cause, "resource")
+            scale = math.lcm(*(each.denominator for each in [*caps.values(), *demands[name]]))
+            with at(supply.line):
+                builder.resource(name, scale=scale, **{k: int(v * scale) for k, v in caps.items()})
+            scales[name] = scale
+        return scales
+
+    def _rounded(self, amount: Fraction, name: str, kind: str) -> Fraction:
+        if 10**_AMOUNT_DECIMALS % amount.denominator == 0:
+            return amount
+        self.warn(name, f"an amount was rounded to {_AMOUNT_DECIMALS} decimals", kind)
+        return round(amount, _AMOUNT_DECIMALS)
+
+    def _sentences(self) -> Iterator[str]:
+        for (kind, cause), names in self._warnings.items():
+            quoted = ", ".join(f"'{name}'" for name in names)
+            yield f"{kind}{'s' * (len(names) > 1)} {quoted}: {cause}"
+
+
+def _add(what: str, known: dict[str, Any], part: Supply | Task, limit: int) -> None:
+    if part.name in known:
+        cause = f"the {what} name '{part.name}' is repeated; it is also on line"
+        raise InputError(f"{cause} {known[part.name].line}", line=part.line)
+    known[part.name] = part
+    within_limit(len(known), limit, f"{what} names", part.line)
+
+
+def _check_modes(task: Task) -> None:
+    if not task.modes:
+        raise InputError(
+            f"activity '{task.name}' has no duration. A milestone has 0", line=task.line
+        )
+    within_limit(len(task.modes), limits.MODES, f"modes of '{task.name}'", task.line)
+
+
+def _check_lags(link: TaskLink, period: int) -> None:
+    shape = [len(link.successor.modes)] * len(link.predecessor.modes)
+    what = f"the lag from '{link.predecessor.name}' to '{link.successor.name}'"
+    for lag in (link.lag, link.max_lag):
+        if isinstance(lag, list) and list(map(len, lag)) != shape:
+            raise InputError(f"{what} needs one value for each pair of modes")
+        if any(abs(each) > limits.NUMBER * period for each in _numbers(lag)):
+            raise InputError(f"{what} is past the limit of {limits.NUMBER:,}")
+
+
+def _numbers(lag: Lag | None) -> list[int]:
+    return [each for row in lag for each in row] if isinstance(lag, list) else [lag or 0]
+
+
+def _in(period: int, minutes: Any) -> Any:
+    if isinstance(minutes, list):
+        return [_in(period, each) for each in minutes]
+    return None if minutes is None else minutes // period

@@ -1,0 +1,123 @@
+"""XML as a tree that knows its lines, parsed without any entity expansion."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+
+from hiveplan import InputError, Source, limits
+from hiveplan.reading import parse_number
+from hiveplan_plugins.readers.plans.parts import at, within_limit
+
+_DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
+_DURATION = re.compile(r"(-?)P(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
+
+
+@dataclass(slots=True)
+class Element:
+    tag: str
+    line: int
+    content: str = ""
+    children: list[Element] = field(default_factory=list)
+
+    def all(self, *path: str) -> list[Element]:
+        found = [self]
+        for tag in path:
+            found = [child for each in found for child in each.children if child.tag == tag]
+        return found
+
+    def text(self, tag: str, default: str = "") -> str:
+        return self._child(tag).content.strip() or default
+
+    def flag(self, tag: str, default: bool = False) -> bool:
+        return self.text(tag, str(default)).lower() in ("1", "true")
+
+    def number(self, tag: str, default: int = 0) -> Fraction:
+        if not (text := self.text(tag)):
+            return Fraction(default)
+        with at(self._child(tag).line, tag):
+            return Fraction(parse_number(text, "."))
+
+    def minutes(self, tag: str) -> Fraction:
+        """A duration such as PT8H30M0S."""
+        with at(self._child(tag).line, tag):
+            if not (found := _DURATION.fullmatch(text := self.text(tag, "PT0S"))):
+                raise InputError(f"'{text[:40]}' is not a duration such as PT8H0M0S")
+            days, hours, minutes, seconds = (
+                Fraction(parse_number(each or "0", ".")) for each in found.groups()[1:]
+            )
+            total = (days * 24 + hours) * 60 + minutes + seconds / 60
+            if found[1] and total:
+                raise InputError(f"a duration cannot be negative, but is {text}")
+        return total
+
+    def moment(self, tag: str) -> datetime | None:
+        if not (text := self.text(tag)):
+            return None
+        try:
+            return datetime.fromisoformat(text).replace(tzinfo=None, second=0, microsecond=0)
+        except ValueError:
+            cause = f"{tag}: '{text[:40]}' is not a date such as 2027-03-31T08:00:00"
+            raise InputError(cause, line=self._child(tag).line) from None
+
+    def _child(self, tag: str) -> Element:
+        return next((each for each in self.children if each.tag == tag), _ABSENT)
+
+
+_ABSENT = Element("", 1)
+
+
+def parse_xml(source: Source) -> Element:
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import DefusedXMLParser, ParseError
+
+    text = source.text
+    if declared := _DECLARED.match(source.data):
+        with contextlib.suppress(LookupError, ValueError):
+            text = source.data.decode(declared[1].decode())
+    within_limit(text.count("<") - text.count("</"), limits.XML_ELEMENTS, "XML elements", 1)
+    tree = _Tree()
+    parser = DefusedXMLParser(target=tree, forbid_dtd=True)
+    tree.position = parser.parser
+    body = text.lstrip()
+    tree.skipped = text.count("\n", 0, len(text) - len(body))
+    try:
+        parser.feed(body)
+        parser.close()
+    except DefusedXmlException:
+        cause = "a DOCTYPE or an entity is not allowed; Project writes neither"
+        raise source.error(cause, tree.line) from None
+    except ParseError as error:
+        cause = str(error).partition(": line")[0].replace("no element found", "it is cut short")
+        raise source.error(f"not valid XML: {cause}", error.position[0] + tree.skipped) from None
+    return tree.open[0].children[0]
+
+
+class _Tree:
+    """The parser's target. Namespaces and attributes say nothing in a Project file."""
+
+    def __init__(self) -> None:
+        self.open = [Element("", 1)]
+        self.position: Any = None
+        self.skipped = 0
+        self.pieces: list[str] = []
+        self.data = self.pieces.append
+
+    @property
+    def line(self) -> int:
+        return self.position.CurrentLineNumber + self.skipped
+
+    def start(self, tag: str, attributes: object) -> None:
+        element = Element(tag.rpartition("}")[2], self.line)
+        within_limit(len(self.open), limits.NESTING, "levels of nesting", element.line)
+        self.open[-1].children.append(element)
+        self.open.append(element)
+        self.pieces.clear()
+
+    def end(self, tag: str) -> None:
+        self.open.pop().content = "".join(self.pieces)
+        self.pieces.clear()
