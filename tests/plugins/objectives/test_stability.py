@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+import hiveplan
+from hiveplan import Problem
+from hiveplan_plugins.distributions.three_point import uniform
+from hiveplan_plugins.objectives.stability import Stability
+from tests.support.plans import EXAMPLES
+from tests.support.samples import plan
+from tests.support.tiny import tiny_project
+
+STAGE_3_GETS_MOST = {"robustness.share": 1}
+
+
+def test_it_measures_shift_and_lateness():
+    problem = Problem(plan({"A": ((0, 5, 10), {}), "B": ((2, 2, 2), {})}, [("A", "B")]))
+    objective = Stability(lateness=1, distribution=uniform, estimator=None)
+    costs = objective(problem, np.zeros((2, 4), int), np.array([[0, 0, 5, 7], [0, 0, 10, 12]]))
+    # B, one of two activities, starts 1.25 late on average, and so the project ends.
+    assert costs == pytest.approx([1.25 / 2 + 1.25, 0], abs=0.01)
+
+
+def test_the_simulated_recipe_is_more_stable_on_fresh_draws_and_repeats():
+    project = hiveplan.read(EXAMPLES / "footbridge.yaml")
+    result, again = (
+        hiveplan.solve(project, "simulated", evaluations=1500, settings=STAGE_3_GETS_MOST)
+        for _ in range(2)
+    )
+    assert result.schedule == again.schedule
+    assert result.schedule.makespan <= result.time_frame[1]
+    *earlier, last = hiveplan.simulate(result).stages
+    assert last.mean_shift.high < min(stage.mean_shift.low for stage in earlier)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shifted_schedules_stay_feasible(seed):
+    project, settings = tiny_project(seed, 5), {**STAGE_3_GETS_MOST, "estimator.above": 1}
+    result = hiveplan.solve(project, "simulated", evaluations=300, settings=settings)
+    assert not [fault for each in result.stages for fault in hiveplan.check(project, each.schedule)]

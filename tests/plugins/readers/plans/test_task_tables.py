@@ -1,0 +1,195 @@
+import csv
+import io
+import zipfile
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+
+import hiveplan
+from hiveplan import InputError, limits
+from tests.support.cli import hiveplan as run
+from tests.support.cli import refusal
+from tests.support.plans import EXAMPLES, durations, early_starts, read_text, typed_links
+from tests.support.variants import SAVED_AS
+
+CLEAN = """\
+ID,Task Name,Duration,Predecessors
+1,Café,2,
+2,Dig,2.5d,1
+3,Pour,1w,"1SS+4h, 2FF-1d"
+"""
+HEADER = "ID,Name,Duration,Predecessors\n"
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"S{number}")
+        for row in rows:
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def test_the_example_gives_one_schedule_from_yaml_csv_and_xlsx():
+    printed = [
+        run("solve", EXAMPLES / f"footbridge.{suffix}", "--evaluations", 2000, "--json").json
+        for suffix in ("yaml", "csv", "xlsx")
+    ]
+    for each in printed:
+        for stage in each["stages"]:
+            del stage["seconds"]
+    assert printed[0] == printed[1] == printed[2]
+    assert (len(printed[0]["stages"]), printed[0]["warnings"]) == (3, [])
+
+
+def test_units_and_link_types():
+    project = read_text(CLEAN)
+    assert durations(project) == {"Café": 2, "Dig": 2.5, "Pour": 5}
+    assert typed_links(project) == {
+        ("Café", "Dig", "FS", 0),
+        ("Café", "Pour", "SS", 0.5),
+        ("Dig", "Pour", "FF", -1),
+    }
+    assert project.periods_per_unit == 2
+
+
+@pytest.mark.parametrize("saved", SAVED_AS.values(), ids=SAVED_AS)
+def test_encodings_and_line_ends_change_nothing(saved):
+    assert read_text(saved(CLEAN), "plan.CSV") == read_text(CLEAN)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'ID;Task Name;Duration;Predecessors\n1;Café;2;\n2;Dig;2,5;1\n3;Pour;5;"1SS+0,5d;2FF-1d"',
+        "ID;Task Name;Duration;Predecessors\n1;Café;2;\n2;Dig;2,5;1\n3;Pour;5;1SS+0,5d,2FF-1d",
+        "Our plan\n\nPREDECESSORS\tduration_days\tname\tid\n\t2\tCafé\t1\n\t\t\t\n"
+        "1\t2.5\tDig\t2\n1 ss + 4 hrs, 2ff-1 day\t1 wk?\tPour\t3",
+        "sep=;\nNo;Activity;Duration (hours);Depends on\n1;Café;16;-\n2;Dig;20;café\n"
+        "3;Pour;40;Café SS+4h, Dig FF-1d",
+        'ID,Name,Duration,Successors\n1,Café,2 days,"2, 3SS+25%"\n2,Dig,2.5,3FF-1\n3,Pour,5,',
+    ],
+)
+def test_other_spellings_change_nothing(text):
+    assert read_text(text) == read_text(CLEAN)
+
+
+def test_names_that_look_like_link_notation():
+    project = read_text('Name,Days,After\nA-1,1,\nStaff,1,A-1\nB,1,"A-1-1, StaffSS, 2FF max 3"')
+    assert typed_links(project) == {
+        ("A-1", "Staff", "FS", 0),
+        ("A-1", "B", "FS", -1),
+        ("Staff", "B", "SS", 0),
+        ("Staff", "B", "FF", 0),
+        ("Staff", "B", "max FF", 3),
+    }
+
+
+def test_a_table_from_project_keeps_its_outline_resources_and_start():
+    project = read_text(
+        "ID,Name,Duration,Start,Predecessors,Outline Level,Resource Names,Notes\n"
+        "1,Phase,3 days,Mon 3/1/27,,1,,\n"
+        "2,A,1 day,Mon 3/1/27,,2,Ann[50%],call first\n"
+        '3,B,3 days,Mon 3/1/27,,2,"ann[50%],Bob",\n'
+        "4,C,0 days,Wed 3/3/27,1,1,,\n"
+    )
+    assert early_starts(project) == {"A": 0, "B": 0, "C": 3}
+    assert project.calendar.start == date(2027, 3, 1)
+    assert [(each.name, each.capacity / each.scale) for each in project.resources] == [
+        ("Ann", 1),
+        ("Bob", 1),
+    ]
+    assert [each.split(":")[0] for each in project.warnings] == [
+        "column 'Start'",
+        "column 'Notes'",
+        "task 'Phase'",
+        "resources 'Ann', 'Bob'",
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2027-03-04", "2027/3/4", "04.03.2027", "4 Mar 2027", "March 4, 2027", "4-Mar-27"),
+        *("Thu 3/4/27", "Thu 4/3/27", "4th March 2027", "20270304", "46450", "2027-03-04 00:00"),
+    ],
+)
+def test_date_spellings(text):
+    assert read_text(f'Start,"{text}"\n{HEADER}1,A,1,').calendar.start == date(2027, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("setting", "month"), [("Date order,mdy", 3), ("Date order,dmy", 4), ("Holidays,25/12/2027", 4)]
+)
+def test_an_ambiguous_date_can_be_settled(setting, month):
+    assert read_text(f"Start,03/04/2027\n{setting}\n{HEADER}1,A,1,").calendar.start.month == month
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        (HEADER + "1,A,1,\n2,B,1,7FS+1d", 3, "activity 'B': unknown predecessor '7'"),
+        (HEADER + "1,A,1,\n2,A,1,", 3, "name 'A' is repeated; it is also on line 2"),
+        (HEADER + "1,A,1,\n1,B,1,", 3, "the id '1' is repeated"),
+        (HEADER + "1,A,-1,", 2, "cannot be negative"),
+        (HEADER + "1,A,inf,", 2, "'inf' is not a number"),
+        (HEADER + "1,A,3 moons,", 2, "unknown unit"),
+        (HEADER + "1,A,1e30,", 2, "past the limit"),
+        (HEADER + "1,A,1,\n2,B,1,1FS+99999999999d", 3, "past the limit"),
+        (HEADER + "1,A,,", 2, "'A' has no duration"),
+        (HEADER + "1,A,1,1", 2, "linked to itself"),
+        (HEADER + "1,A,1,\n2,B,1,1FS+3d max 2d", 3, "below the minimum"),
+        (HEADER + ",,1,", 2, "no name"),
+        (HEADER, 1, "no tasks"),
+        ("Name,Min,Duration,Max\nA,3,2,4", 2, "3, 2, 4 are out of order"),
+        ("Name,Min,Duration,Max\nA,1,2,", 2, "both the shortest and the longest"),
+        ("Name,Predecessors\nA,", 1, "needs the columns"),
+        ("Name;Days;After\nA;1;\nB;1;1FS+1,5", 3, "ambiguous"),
+        ("what,ever\n1,2", 1, "no header row"),
+        ("Start,03/04/2027\n" + CLEAN, 1, "ambiguous: write 2027-04-03 or 2027-03-04"),
+        ("Start,2027-02-30\n" + CLEAN, 1, "is not a date"),
+        ("Working days,Mon-Fry\n" + CLEAN, 1, "unknown day 'Fry'"),
+        ("Holidays,1000-01-01 to 9000-01-01\n" + CLEAN, 1, "more holidays than the limit"),
+        ("Capacity,Crew\n" + CLEAN, 1, "three cells"),
+        ("Format,2\n" + CLEAN, 1, "Upgrade Hiveplan"),
+    ],
+)
+def test_broken_tables(text, line, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        read_text(text, "plan.csv")
+    assert (caught.value.file.name, caught.value.line) == ("plan.csv", line)
+
+
+def test_a_workbook_with_typed_cells_and_other_sheets():
+    rows = [["Start", datetime(2027, 3, 4)], [], *csv.reader(io.StringIO(CLEAN))]
+    rows[4] = [2, "Dig", 2.5, 1.0]
+    project = read_text(workbook([["Notes"]], rows))
+    assert project.digest == read_text(CLEAN).digest
+    assert project.calendar.start == date(2027, 3, 4)
+    assert project.warnings == ("sheet 'S0': not read; the tasks come from 'S1'",)
+
+
+def test_broken_workbooks(monkeypatch):
+    with pytest.raises(InputError, match="line 2: the formula in B2 has no saved value"):
+        read_text(workbook([["Name", "Duration"], ["A", "=1+1"]]))
+    whole = workbook([["Name", "Duration"], ["A", 1]])
+    with pytest.raises(InputError, match="not a readable XLSX"):
+        read_text(whole[:-100])
+    with zipfile.ZipFile(bomb := io.BytesIO(whole), "a", zipfile.ZIP_DEFLATED, True, 1) as archive:
+        archive.writestr("xl/padding.xml", bytes(limits.XLSX_BYTES))
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        read_text(bomb.getvalue())
+    monkeypatch.setattr(limits, "SHEET_CELLS", 3)
+    with pytest.raises(InputError, match="more cells than the limit"):
+        read_text(whole)
+
+
+def test_the_templates_hold_one_plan_and_never_replace_a_file(tmp_path):
+    paths = [tmp_path / f"plan.{suffix}" for suffix in ("csv", "xlsx", "yaml")]
+    assert [run("template", path).status for path in paths] == [0, 0, 0]
+    projects = [*map(hiveplan.read, paths), read_text(run("template").out)]
+    assert len({(each.digest, each.calendar, each.warnings) for each in projects}) == 1
+    assert run("solve", paths[0], "--evaluations", 300).status == 0
+    assert "exists already" in refusal("template", paths[0])

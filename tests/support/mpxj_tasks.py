@@ -1,0 +1,56 @@
+"""Prints, as JSON, the tasks that MPXJ finds in each file on the command line."""
+
+import json
+import sys
+
+import jpype
+import mpxj  # noqa: F401  (puts its jars on the class path)
+
+
+def java(name):
+    try:
+        return jpype.JClass(f"org.mpxj.{name}")
+    except TypeError:
+        return jpype.JClass(f"net.sf.mpxj.{name}")
+
+
+def tasks(path):
+    project = java("reader.UniversalProjectReader")().read(path)
+    properties, calendar = project.getProjectProperties(), project.getDefaultCalendar()
+    unit = java("TimeUnit").MINUTES
+
+    def minutes(duration):
+        return round(duration.convertUnits(unit, properties).getDuration(), 3)
+
+    return [
+        {
+            "id": int(task.getID()),
+            "name": str(task.getName()),
+            "minutes": minutes(task.getDuration()),
+            "start": str(task.getStart()),
+            "minutes_from_start": minutes(
+                calendar.getWork(properties.getStartDate(), task.getStart(), unit)
+            ),
+            "minutes_to_finish": minutes(calendar.getWork(task.getStart(), task.getFinish(), unit)),
+            "links": [
+                (
+                    int(link.getPredecessorTask().getID()),
+                    str(link.getType()),
+                    minutes(link.getLag()),
+                )
+                for link in task.getPredecessors()
+            ],
+            "uses": {
+                str(each.getResource().getName()): float(each.getUnits()) / 100
+                for each in task.getResourceAssignments()
+                if each.getResource()
+            },
+        }
+        for task in project.getTasks()
+        if not task.getSummary() and int(task.getID())
+    ]
+
+
+if __name__ == "__main__":
+    jpype.startJVM("-XX:TieredStopAtLevel=1")
+    print(json.dumps([tasks(path) for path in sys.argv[1:]]))
