@@ -1,7 +1,7 @@
 """How `hiveplan compare` scales to two cores, and what it adds to runs of about one second.
 
 The runs have an evaluation budget: under a time limit two jobs would look twice as fast even on
-one core. Times are for the whole command, with its start and its report.
+one core. Overhead is all core time outside the runs' stages.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import common
 
@@ -33,15 +34,30 @@ def evaluations_in_a_second() -> int:
     return round(trial * len(seconds) / sum(seconds))
 
 
-def timed(study: Path, jobs: int) -> tuple[float, float]:
-    """The command's seconds, and the seconds that its runs spent in their stages."""
+class Times(NamedTuple):
+    """Of the whole command, from its first run to its last, and inside the runs' stages."""
+
+    command: float
+    running: float
+    searching: float
+
+
+def timed(study: Path, jobs: int) -> Times:
     out = study.with_name(f"jobs-{jobs}")
     command = [sys.executable, "-m", "hiveplan", "compare", study, "--jobs", str(jobs)]
-    started = time.perf_counter()
-    subprocess.run([*command, "--out", out], check=True, capture_output=True)
-    elapsed = time.perf_counter() - started
+    started = first_run = time.time()
+    with subprocess.Popen(
+        [*command, "--out", out], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as process:
+        for line in process.stderr:
+            if "runs to make" in line:
+                first_run = time.time()
+    if process.returncode:
+        sys.exit("hiveplan compare failed")
+    elapsed, last_run = time.time() - started, (out / "study.sqlite").stat().st_mtime
     with (out / "runs.csv").open(newline="") as file:
-        return elapsed, sum(float(row["seconds"] or 0) for row in csv.DictReader(file))
+        searching = sum(float(row["seconds"] or 0) for row in csv.DictReader(file))
+    return Times(elapsed, last_run - first_run, searching)
 
 
 def main() -> None:
@@ -66,12 +82,15 @@ def main() -> None:
             runs,
             f"{searching / runs:.2f} s",
             f"{elapsed:.1f} s",
-            f"{times[1][0] / elapsed:.2f}",
+            f"{times[1].command / elapsed:.2f}",
+            f"{100 * (jobs * running / searching - 1):.1f}%",
+            f"{elapsed - running:.1f} s",
             f"{100 * (jobs * elapsed / searching - 1):.1f}%",
         ]
-        for jobs, (elapsed, searching) in times.items()
+        for jobs, (elapsed, running, searching) in times.items()
     ]
-    headings = ["Jobs", "Runs", "A run", "Whole command", "Speed-up", "Overhead"]
+    headings = ["Jobs", "Runs", "A run", "Whole command", "Speed-up"]
+    headings += ["Overhead while running", "Start and report", "Overhead in all"]
     print(common.markdown_table(headings, rows), common.hardware(), sep="\n\n")
 
 

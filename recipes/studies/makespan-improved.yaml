@@ -1,0 +1,14 @@
+# Would another optimiser beat ABC? The answer is in docs/which-optimiser.md.
+format: 1
+description: Makespan, with the improvers
+
+instances:
+  - {path: ../../../shared/benchmarks/mm30, sample: 5}
+  - {path: ../../../shared/benchmarks/mm50, sample: 5}
+  - {path: ../../../shared/benchmarks/mm100, sample: 5}
+  - {path: ../../../shared/benchmarks/mm_j30, sample: 5}
+
+contenders: [abc, cuckoo, eda, de, ga, annealing, random]
+seeds: 5
+recipe: makespan
+budget: {evaluations: 50000}

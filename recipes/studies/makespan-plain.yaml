@@ -1,0 +1,15 @@
+# Would another optimiser beat ABC? The answer is in docs/which-optimiser.md.
+format: 1
+description: Makespan, by the optimisers alone
+
+instances:
+  - {path: ../../../shared/benchmarks/mm30, sample: 5}
+  - {path: ../../../shared/benchmarks/mm50, sample: 5}
+  - {path: ../../../shared/benchmarks/mm100, sample: 5}
+  - {path: ../../../shared/benchmarks/mm_j30, sample: 5}
+
+contenders: [abc, cuckoo, eda, de, ga, annealing, random]
+seeds: 5
+# Stage 1 of the recipe `plain`.
+recipe: {stages: [{name: makespan, repair: bare}]}
+budget: {evaluations: 5000}

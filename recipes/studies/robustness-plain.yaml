@@ -1,0 +1,16 @@
+# Would another optimiser beat ABC? The answer is in docs/which-optimiser.md.
+format: 1
+description: Robustness in a shared time-frame, by the optimisers alone
+
+instances:
+  - {path: ../../../shared/benchmarks/mm30, sample: 5}
+  - {path: ../../../shared/benchmarks/mm50, sample: 5}
+  - {path: ../../../shared/benchmarks/mm100, sample: 5}
+  - {path: ../../../shared/benchmarks/mm_j30, sample: 5}
+
+contenders: [abc, cuckoo, eda, de, ga, annealing, random]
+seeds: 5
+recipe: plain
+budget: {evaluations: 1000}
+shared: {stages: 2, recipe: default, budget: {evaluations: 50000}}
+target: 10
