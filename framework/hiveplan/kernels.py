@@ -22,6 +22,7 @@ from hiveplan.model.paths import (
     compute_heads,
     compute_tails,
     find_cycle,
+    heads_for,
     new_paths,
     weigh_arcs,
 )
@@ -50,6 +51,7 @@ __all__ = [
     "copy_into",
     "fill",
     "find_cycle",
+    "heads_for",
     "inline",
     "ints",
     "kernel",

@@ -22,6 +22,8 @@ from numba.core.typing.templates import make_concrete_template
 
 from hiveplan.jit.numba_types import numba_type
 
+_resolved_calls: dict[tuple[Any, ...], Any] = {}
+
 
 def compile_kernel(function: Callable[..., Any], hints: Sequence[Any], cache: Path | None) -> Any:
     """A callable that releases the interpreter's lock, loaded from `cache` if it is there."""
@@ -34,7 +36,7 @@ def compile_kernel(function: Callable[..., Any], hints: Sequence[Any], cache: Pa
             dispatcher.enable_caching()
     try:
         # The kernels' loops are too short to gain from vector code.
-        with _configured(LOOP_VECTORIZE=0), _without_garbage_collection():
+        with _configured(LOOP_VECTORIZE=0), _without_garbage_collection(), _remembering_calls():
             dispatcher.compile(tuple(map(numba_type, hints)))
     except OSError:
         # A full disk loses the cached copy, but the kernel itself is there.
@@ -103,6 +105,27 @@ def _configured(**settings: Any) -> Iterator[None]:
             yield
         finally:
             vars(numba.config).update(previous)
+
+
+@contextlib.contextmanager
+def _remembering_calls() -> Iterator[None]:
+    """numba tries dozens of templates for every `a + b`, though the answer never changes."""
+    context = cpu_target.typing_context
+    resolve = context.resolve_function_type
+
+    def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords:
+            return resolve(function, arguments, keywords)
+        key = function, tuple(arguments)
+        if key not in _resolved_calls:
+            _resolved_calls[key] = resolve(function, arguments, keywords)
+        return _resolved_calls[key]
+
+    context.resolve_function_type = remembered
+    try:
+        yield
+    finally:
+        del context.resolve_function_type
 
 
 @contextlib.contextmanager

@@ -47,7 +47,7 @@ def build_network(project: Project) -> tuple[Network, tuple[Arc, ...]]:
     budgeted = [k for k, each in enumerate(project.resources) if each.budget is not None]
     order, forward, backward = _split_arcs(project)
     arcs = (*forward, *backward)
-    lags = [_padded(tuple(_padded(row, width) for row in arc.lags), width) for arc in arcs]
+    lags = [lag for arc in arcs for row in _padded(arc.lags, width) for lag in _padded(row, width)]
     sources, targets = _fixed([arc.source for arc in arcs]), _fixed([arc.target for arc in arcs])
     network = Network(
         mode_counts=_fixed([len(activity.modes) for activity in project.activities]),
@@ -88,7 +88,7 @@ def _split_arcs(project: Project) -> tuple[list[int], list[Arc], list[Arc]]:
 
 
 def _padded(items: tuple[Any, ...], width: int) -> tuple[Any, ...]:
-    return (*items, *[items[-1]] * (width - len(items)))
+    return items if len(items) == width else (*items, *[items[-1]] * (width - len(items)))
 
 
 def _offsets(ends: Ints, size: int) -> FixedInts:

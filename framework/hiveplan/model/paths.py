@@ -19,11 +19,20 @@ class Paths(NamedTuple):
     heads: Ints  # earliest starts
     tails: Ints  # the least time from each start to the project's end, or about NO_PATH
     parents: Ints  # the arc that set each head, or -1
+    known_modes: Ints  # what `heads_for` last worked on, with its conflict at the end
+    known_heads: Ints
 
 
 def new_paths(network: Network) -> Paths:
     size = len(network.mode_counts)
-    return Paths(ints(len(network.sources)), ints(size), ints(size), ints(size))
+    return Paths(
+        ints(len(network.sources)),
+        ints(size),
+        ints(size),
+        ints(size),
+        ints(size + 1) - 1,
+        ints(size),
+    )
 
 
 @subroutine
@@ -81,6 +90,22 @@ def compute_heads(network: Network, paths: Paths) -> int:
 
 
 @subroutine
+def heads_for(network: Network, paths: Paths, modes: Ints) -> int:
+    """`weigh_arcs` and `compute_heads`, skipped if the modes are those of the last call."""
+    size, differs = len(modes), 0
+    for activity in range(size):
+        differs |= modes[activity] ^ paths.known_modes[activity]
+    if differs:
+        weigh_arcs(network, modes, paths.weights)
+        paths.known_modes[size] = compute_heads(network, paths)
+        copy_into(paths.known_modes, modes)
+        copy_into(paths.known_heads, paths.heads)
+    else:
+        copy_into(paths.heads, paths.known_heads)
+    return paths.known_modes[size]
+
+
+@subroutine
 def compute_tails(network: Network, paths: Paths) -> None:
     """Fill `tails` from `weights`, once `compute_heads` has found no contradiction."""
     tails = paths.tails
@@ -116,8 +141,7 @@ def longest_paths(
 ) -> None:
     """Heads for each row of modes, and tails too if that array has rows."""
     for row in range(len(modes)):
-        weigh_arcs(network, modes[row], paths.weights)
-        conflicts[row] = compute_heads(network, paths)
+        conflicts[row] = heads_for(network, paths, modes[row])
         copy_into(heads[row], paths.heads)
         if len(tails) > 0 and conflicts[row] == 0:
             compute_tails(network, paths)

@@ -14,14 +14,13 @@ from hiveplan.kernels import (
     Ints2D,
     Network,
     Paths,
-    compute_heads,
     fill,
+    heads_for,
     inline,
     ints,
     kernel,
     new_paths,
     subroutine,
-    weigh_arcs,
 )
 from hiveplan_plugins.decoders.profile import (
     Profile,
@@ -140,6 +139,5 @@ def _decode(
     network: Network, scheme: Scheme, orders: Ints2D, modes: Ints2D, retries: int, starts: Ints2D
 ) -> None:
     for row in range(len(orders)):
-        weigh_arcs(network, modes[row], scheme.paths.weights)
-        compute_heads(network, scheme.paths)
+        heads_for(network, scheme.paths, modes[row])
         place_serially(network, scheme, orders[row], modes[row], starts[row], retries)

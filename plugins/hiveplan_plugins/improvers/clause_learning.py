@@ -19,7 +19,7 @@ def clause_learning(search: Search) -> Step | None:
     learner = Learner(problem)
     followed: Schedule | None = None
     # Maximum lags leave few schedules, which hampers the other searches and helps this one.
-    promise = 3.0 if problem.network.forward_count < len(problem.arcs) else 0.7
+    promise = 1.5 if problem.network.forward_count < len(problem.arcs) else 0.7
 
     def step(offered: Population, effort: int) -> float:
         nonlocal followed

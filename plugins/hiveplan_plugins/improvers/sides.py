@@ -10,7 +10,7 @@ from hiveplan import Problem
 from hiveplan.kernels import (
     Ints,
     Network,
-    compute_heads,
+    heads_for,
     ints,
     sort_by,
     subroutine,
@@ -88,8 +88,9 @@ def _mirrored(network: Network, flipped: Ints, overhang: int) -> Network:
 def decode(side: Side, order: Ints, modes: Ints, starts: Ints) -> tuple[int, int]:
     """Fill `starts` in this side's time. Returns lags broken, or CONTRADICTORY, and the work."""
     network, paths = side.network, side.scheme.paths
-    weigh_arcs(network, modes, paths.weights)
-    if len(side.scheme.window_arcs) > 0 and compute_heads(network, paths) > 0:
+    if len(side.scheme.window_arcs) == 0 and network.durations.shape[1] > 1:
+        weigh_arcs(network, modes, paths.weights)
+    elif heads_for(network, paths, modes) > 0:
         return CONTRADICTORY, len(order) // 2
     broken, placements = place_serially(network, side.scheme, order, modes, starts, _RETRIES)
     # Arcs take their share of the time where there are many.
