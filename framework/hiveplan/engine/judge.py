@@ -11,7 +11,7 @@ from hiveplan.jit.arrays import Floats, Ints, Ints2D, ints
 from hiveplan.jit.compiler import kernel
 from hiveplan.model import validation
 from hiveplan.model.network import Network
-from hiveplan.model.paths import Paths, budget_excess, compute_heads, new_paths, weigh_arcs
+from hiveplan.model.paths import Paths, budget_excess, heads_for, new_paths
 from hiveplan.model.problem import Problem
 from hiveplan.protocols import Decoder, Objective
 
@@ -23,8 +23,7 @@ def _screen(network: Network, paths: Paths, modes: Ints2D, deadline: int, faults
     """How far each row of modes is from allowing any schedule. Returns how many allow one."""
     viable = 0
     for row in range(len(modes)):
-        weigh_arcs(network, modes[row], paths.weights)
-        conflict = compute_heads(network, paths)
+        conflict = heads_for(network, paths, modes[row])
         lateness = 0 if conflict else max(0, paths.heads[len(paths.heads) - 1] - deadline)
         faults[row] = budget_excess(network, modes[row]) + conflict + lateness
         viable += faults[row] == 0

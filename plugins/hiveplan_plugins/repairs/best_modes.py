@@ -29,7 +29,11 @@ class BestModes:
     A short path can still overload a resource, so the choice among the finalists is by decoding.
     """
 
-    sweeps: int = parameter(80, "Passes over the activities for each new candidate.", minimum=1)
+    sweeps: int | None = parameter(
+        None,
+        "Passes for each new candidate; null is 80, and down to 20 in large projects.",
+        minimum=1,
+    )
     finalists: int = parameter(32, "Mode vectors kept from a run, one from each part.", minimum=1)
     lightness: float = parameter(
         1.5, "Most weight of low renewable work, drawn anew for each run.", minimum=0
@@ -39,7 +43,8 @@ class BestModes:
         problem = search.problem
         sweep, cost = problem.derived(new_sweep), sweep_cost(problem)
         affordable = 1 + _MOST_WORK // (problem.size + len(problem.arcs))
-        sweeps = min(self.sweeps, effort // (cost + 1), affordable)
+        wanted = self.sweeps or min(80, max(20, 4200 // problem.size))
+        sweeps = min(wanted, effort // (cost + 1), affordable)
         if sweeps == 0:
             return modes
         sweep.walk.modes[:], sweep.walk.stream[:] = modes, random_stream(search.rng)
