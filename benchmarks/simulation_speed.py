@@ -6,6 +6,7 @@ import argparse
 import random
 import statistics
 import time
+from functools import partial
 
 import common
 import numpy as np
@@ -57,7 +58,7 @@ def main() -> None:
     result = hiveplan.solve(hiveplan.read(path), "makespan", evaluations=200_000)
     schedule, size = result.schedule, len(result.project.activities)
     problem = hiveplan.Problem(result.project)
-    simulator = Simulator(problem, pert, lambda days: spread(days, below=0.1, above=0.2))
+    simulator = Simulator(problem, partial(pert, weight=4), partial(spread, below=0.1, above=0.2))
     execution = simulator.prepare(schedule.modes, schedule.starts)
 
     shares = np.random.default_rng(0).random((size, 500))

@@ -54,6 +54,7 @@ def measure(options: argparse.Namespace, path: Path) -> dict | None:
     paper = hiveplan.solve(project, "paper", after=first, evaluations=1)
     frames = {
         "default": (two, {}),
+        "grace": (two, {"deadline": two.time_frame[1] + 1}),
         "asap": (two, {"policy": "asap"}),
         "uniform": (two, {"distribution": "uniform"}),
         "paper": (replace(paper, stages=paper.stages[:2]), {}),
@@ -76,11 +77,14 @@ def tables(found: dict[str, list[dict]]) -> dict[str, list[list[str]]]:
         columns = (np.array([each[key][column] for each in own]) for own in found.values())
         return [label, *(interval(factor * values, digits) for values in columns)]
 
-    def against_equation_9(column: int) -> list[str]:
+    def paired(first: str, second: str) -> list[str]:
+        """With the number of instances on which the first is the more stable."""
         shifts = (np.array([each["mean_shift"] for each in own]) for own in found.values())
-        gaps = [each[:, column] - each[:, SCHEDULES.index("Equation 9")] for each in shifts]
+        gaps = [
+            each[:, SCHEDULES.index(first)] - each[:, SCHEDULES.index(second)] for each in shifts
+        ]
         cells = (f"{interval(each, 3, '+')} ({(each < 0).sum()})" for each in gaps)
-        return [SCHEDULES[column], *cells]
+        return [f"{first} less {second.lower()}", *cells]
 
     def by_schedule(key: str, factor: float, digits: int) -> list[list[str]]:
         return [row(name, key, place, factor, digits) for place, name in enumerate(SCHEDULES)]
@@ -90,13 +94,17 @@ def tables(found: dict[str, list[dict]]) -> dict[str, list[list[str]]]:
             row("Width", "default", 0, 1, 1),
             row("Holds", "default", 1, 100, 1),
             row("Holds, and no maximum lag breaks", "default", 2, 100, 1),
+            row("Holds, or is at most one period late", "grace", 1, 100, 1),
             row("Holds, starting as soon as possible", "asap", 1, 100, 1),
             row("Holds, with uniform durations", "uniform", 1, 100, 1),
             row("Width with `rounding: activity`", "paper", 0, 1, 1),
             row("Holds with `rounding: activity`", "paper", 1, 100, 1),
         ],
         "Mean shift of starts": by_schedule("mean_shift", 1, 3),
-        "Shift less equation 9's": [against_equation_9(column) for column in (0, 1, 2, 4)],
+        "Difference in shift": [
+            *(paired(each, "Equation 9") for each in SCHEDULES if each != "Equation 9"),
+            paired("`simulated`", "Flat buffer"),
+        ],
         "On time, %": by_schedule("on_time", 100, 1),
         "A maximum lag breaks, %": by_schedule("max_lag_broken", 100, 1),
     }
