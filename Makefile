@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint
+TARGET ?= progen_max
+SECONDS_TO_FUZZ ?= 600
+
+.PHONY: install demo test test-lowest lint fuzz
 
 install: $(VENV)/.installed
 
@@ -16,6 +19,16 @@ demo: install
 
 test: install
 	$(BIN)/pytest -n 2
+
+test-lowest: install
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable ".[dev]"
+	build/lowest/bin/pytest -n 2
+
+fuzz: install
+	$(BIN)/pip install --quiet atheris
+	$(BIN)/python fuzz/run.py $(TARGET) build/fuzz $(SECONDS_TO_FUZZ)
 
 lint: install
 	$(BIN)/ruff check .

@@ -13,6 +13,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import functools
+import json
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -23,6 +24,7 @@ from typing import NamedTuple
 import common
 
 import hiveplan
+from hiveplan.files.writing import write_atomically
 
 SET_SIZE = 270
 FRAME_SAMPLE = 27
@@ -66,6 +68,17 @@ def run(path: Path, seed: int, settings: dict[str, str]) -> Run:
         sum(stage.evaluations for stage in result.stages),
         [f"{path.parent.name}/{path.name}: {fault}" for fault in faults],
     )
+
+
+def resumed(path: Path, seed: int, settings: dict[str, str], folder: Path | None) -> Run:
+    """A run that an earlier call left in `folder`, or else a new one."""
+    if folder is None:
+        return run(path, seed, settings)
+    file = folder / "-".join([path.parent.name, path.stem, str(seed), *settings.values()])
+    if not file.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(file, json.dumps(run(path, seed, settings)))
+    return Run(*json.loads(file.read_text()))
 
 
 def broken_promises(result: hiveplan.Result) -> list[str]:
@@ -163,6 +176,7 @@ def main() -> int:
     parser.add_argument("--sample", type=int, help="evenly spaced instances of each set")
     parser.add_argument("--jobs", type=int, default=1, help="instances to solve at a time")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--resume", type=Path, help="a folder that keeps the finished runs")
     options = parser.parse_args()
 
     def each_set(work: Callable, sample: int | None, **keywords: object) -> dict[str, list]:
@@ -176,7 +190,7 @@ def main() -> int:
     faults = []
     for part, settings in {"table": {}, "bare": {"repair": "bare"}}.items():
         if part in options.parts:
-            runs = each_set(run, options.sample, settings=settings)
+            runs = each_set(resumed, options.sample, settings=settings, folder=options.resume)
             title = "With `--set repair=bare`" if settings else "The `paper` recipe"
             print(f"\n{title}\n\n{table_five(runs, beside_paper=not settings)}", flush=True)
             for name, own in runs.items():

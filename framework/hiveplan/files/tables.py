@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from hiveplan import limits
 from hiveplan.errors import InputError
 from hiveplan.files.source import Source
 
@@ -113,6 +114,7 @@ def read_csv(source: Source, is_header: IsHeader) -> Sheet | None:
     if not found:
         return None
     _, separator = max(found, key=lambda each: each[0])
+    _check_size(source, separator)
     records = _records(source.text, separator, str(source.path), strict=True)
     rows = (row for row in records if not (hint and row.cells[0].lower().startswith("sep=")))
     return find_sheet(rows, is_header, str(source.path), {",": ".", ";": ","}.get(separator, ""))
@@ -149,6 +151,16 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
         for row in rows
     )
     return text.getvalue()
+
+
+def _check_size(source: Source, separator: str) -> None:
+    lines = source.text.count("\n")
+    for what, count, limit in (
+        ("rows", lines, limits.SHEET_ROWS),
+        ("cells", lines + source.text.count(separator), limits.SHEET_CELLS),
+    ):
+        if count > limit:
+            raise source.error(f"the table has more than the limit of {limit:,} {what}", 1)
 
 
 def _header_among(rows: Iterable[Row], is_header: IsHeader) -> Row | None:

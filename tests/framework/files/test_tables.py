@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from hiveplan import InputError, Source
+from hiveplan import InputError, Source, limits
 from hiveplan.files.tables import csv_text, parse_number, read_csv
 
 
@@ -73,3 +73,13 @@ def test_formulas_are_written_as_text_and_read_back_as_typed():
     text = csv_text([["Task name", "Days"], *([name, -1] for name in names)])
     assert text.splitlines()[1] == "'=SUM(A1),-1"
     assert [row.cell(0) for row in sheet_of(text).rows] == names
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [("a\n" * limits.SHEET_ROWS, "200,000 rows"), ("a," * limits.SHEET_CELLS, "2,000,000 cells")],
+    ids=["rows", "cells"],
+)
+def test_an_oversized_table_is_refused(body, cause):
+    with pytest.raises(InputError, match=f"line 1: .*more than the limit of {cause}"):
+        read_csv(Source(Path("a.csv"), f"name,age\n{body}".encode()), lambda keys: "name" in keys)

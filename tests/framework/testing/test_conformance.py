@@ -160,3 +160,7 @@ def test_the_command_gives_the_place_and_the_fix(tmp_path):
         assert f"{path}, line 4" in ran.out
         assert "Fix: " in ran.out
     assert hiveplan("check-plugin", "absent").status == 2
+
+
+def test_a_distribution_whose_quantiles_fall_is_caught():
+    assert "quantiles" in failed(lambda shares, *_: -shares, "distribution")
