@@ -18,7 +18,7 @@ from pathlib import Path
 
 import common
 
-SIZES = (25_000, 50_000, 100_000)
+SIZES = (25_000, 100_000)
 INSTANCES = 50
 STUDY = {
     "instances": [{"generate": {"activities": 30, "count": INSTANCES}}],
