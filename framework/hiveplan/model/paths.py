@@ -84,7 +84,7 @@ def compute_heads(network: Network, paths: Paths) -> int:
         risen = _raise_heads(network, paths, network.forward_count, len(paths.weights))
         passes += 1
         if risen == 0:
-            return paths.heads[0]
+            return paths.heads[network.topological_order[0]]
         if passes % 3 == 0 and find_cycle(network, paths) >= 0:
             return risen
 

@@ -106,10 +106,13 @@ def mutate(side: Side, moves: Moves, order: Ints, modes: Ints) -> float:
             count = network.mode_counts[activity]
             modes[activity] = (modes[activity] + 1 + below(stream, count - 1)) % count
         else:
-            origin, distance = 1 + below(stream, size - 2), 1 + below(stream, 3 + size // 3)
+            origin, distance = 1 + below(stream, size - 2), 1 + below(stream, 3 + size // 2)
             destination = (
                 min(size - 2, origin + distance) if below(stream, 2) else max(1, origin - distance)
             )
             _drag(side, order, origin, destination, below(stream, 2) == 0)
+            if below(stream, 2) and abs(destination - origin) > 1:
+                # The one that was displaced takes the empty place, which makes it a swap.
+                _drag(side, order, destination - (1 if destination > origin else -1), origin, False)
         if uniform(stream) >= _ANOTHER_MOVE:
             return _save(network, moves, modes)

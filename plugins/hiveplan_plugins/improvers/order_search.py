@@ -55,8 +55,8 @@ class _Chain(NamedTuple):
 def order_search(
     search: Search,
     *,
-    hottest: float = parameter(0.35, "First temperature, for durations of 1 to 10.", minimum=0),
-    coldest: float = parameter(0.1, "Last temperature.", minimum=0),
+    hottest: float = parameter(0.6, "First temperature, for durations of 1 to 10.", minimum=0),
+    coldest: float = parameter(0.12, "Last temperature.", minimum=0),
 ) -> Step | None:
     """Anneals the activity list and the modes, scheduling forwards and backwards in turn."""
     problem = search.problem

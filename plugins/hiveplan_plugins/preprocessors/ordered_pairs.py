@@ -59,7 +59,8 @@ def _forced_orders(problem: Problem, members: Ints) -> list[tuple[int, int]]:
             first, second = firsts[pick], seconds[pick]
             if distances[second, first] + durations[first] > 0:
                 one, other = (
-                    problem.project.activities[members[each]].name for each in (first, second)
+                    problem.project.activities[members[each]].name
+                    for each in sorted((first, second))
                 )
                 raise Infeasible(
                     f"activities '{one}' and '{other}' need too much of a resource to overlap, "

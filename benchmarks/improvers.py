@@ -1,0 +1,63 @@
+"""What each improver contributes: the gap when it is switched off.
+
+python benchmarks/improvers.py [--sample 10] [--seconds 1] [--jobs 2]
+"""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+from pathlib import Path
+
+import common
+from makespan_runs import gap_cell, run_hiveplan
+
+import hiveplan
+
+IMPROVERS = ("mode_search", "order_search", "squeeze", "clause_learning", "cycle_blocks")
+SETS = ("mm100", "mm_j30", "ubo100", "mmlib100", "j120")
+
+
+def run(task: tuple[Path, float, list[str]]) -> int | None:
+    path, seconds, improvers = task
+    return run_hiveplan(path, seconds, {"improvers": improvers})["makespan"]
+
+
+def robustness_ratio(path: Path) -> float:
+    """Stage 3's measure without its improver, as a share of that with it, in one time-frame."""
+    project = hiveplan.read(path)
+    frame = hiveplan.solve(project, "makespan", seed=1, evaluations=20_000)
+    without, usual = (
+        hiveplan.solve(project, seed=1, time_limit=0.5, after=frame, settings=settings).stages[-1]
+        for settings in ({"robustness.improvers": []}, {})
+    )
+    return without.robustness / usual.robustness
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--sample", type=int, default=10)
+    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--jobs", type=int, default=1)
+    options = parser.parse_args()
+    setups = {"none": list(IMPROVERS)}
+    setups |= {f"`{off}`": [each for each in IMPROVERS if each != off] for off in IMPROVERS}
+    setups["all"] = []
+    print(f"{common.hardware()}\n\n{common.markdown_table(('Switched off', *SETS), [])}")
+    for label, improvers in setups.items():
+        cells = [label]
+        for name in SETS:
+            paths = common.instances(name, options.sample)
+            tasks = [(path, options.seconds, improvers) for path in paths]
+            cells.append(gap_cell(paths, common.run_all(run, tasks, options.jobs)))
+        print(common.markdown_table(cells, []).splitlines()[0], flush=True)
+    ratios = common.run_all(
+        robustness_ratio, common.instances("mm100", options.sample), options.jobs
+    )
+    print(
+        f"\nWithout `robustness_search`, stage 3 reaches {statistics.fmean(ratios):.0%} on mm100."
+    )
+
+
+if __name__ == "__main__":
+    main()

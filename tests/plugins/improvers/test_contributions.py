@@ -1,0 +1,110 @@
+"""Each improver does its own job better than the colony does without it."""
+
+import pytest
+
+import hiveplan
+from tests.support.shared import BENCHMARKS, needs_shared, referee_faults
+from tests.support.workshop import batches, workshop
+
+
+def solve(project, improvers, evaluations=4000, **settings):
+    settings = {"improvers": improvers, **settings}
+    return hiveplan.solve(project, "makespan", evaluations=evaluations, settings=settings)
+
+
+@pytest.mark.parametrize(
+    ("improver", "project"),
+    [
+        ("mode_search", workshop(activities=80, capacity=500)),
+        ("order_search", workshop(modes=1, activities=60)),
+        ("squeeze", workshop()),
+        ("squeeze", workshop(period=480)),
+        ("clause_learning", workshop(activities=25)),
+    ],
+)
+def test_an_improver_beats_the_colony_alone(improver, project):
+    helped, alone = (solve(project, each).stages[0] for each in ([improver], []))
+    assert helped.makespan < alone.makespan
+    assert sum(helped.evaluation_split[improver].values()) > 0
+
+
+def test_blocks_schedule_windows_with_no_time_to_spare():
+    project = batches()
+    work = sum(activity.modes[0].duration for activity in project.activities)
+    result = solve(
+        project,
+        ["cycle_blocks"],
+        **{"decoder.retries": 0, "priority_rules": [], "optimiser.population": 1},
+    )
+    assert result.schedule.makespan == work
+    assert "cycle_blocks" in result.stages[0].evaluation_split
+
+
+def test_blocks_name_a_cycle_that_is_too_tight():
+    result = solve(batches(count=2, size=4, slack=-1), ["cycle_blocks"], preprocessors=[])
+    assert result.status == "infeasible"
+    assert "'open " in result.reason
+    assert "too tight for the resources" in result.reason
+
+
+@pytest.mark.parametrize("slack", ["total", "free"])
+def test_the_robustness_search_beats_the_colony_alone(slack):
+    project = workshop(capacity=20)
+    first = solve(project, [], 200)
+    # With no entropy stage, no buffered schedule sets a mark that decoding cannot reach.
+    objective = {"name": "robustness", "slack": slack}
+    stages = ["makespan", {"name": "robustness", "objective": objective}]
+    helped, alone = (
+        hiveplan.solve(
+            project,
+            {"stages": stages},
+            evaluations=2000,
+            after=first,
+            settings={"robustness.improvers": each},
+        )
+        for each in (["robustness_search"], [])
+    )
+    assert helped.stages[1].robustness > alone.stages[1].robustness
+    assert helped.stages[1].makespan <= first.stages[0].makespan
+
+
+def test_improvers_leave_another_objective_alone():
+    def late_starts(problem, modes, starts):
+        return starts.sum(axis=1)
+
+    result = hiveplan.solve(
+        workshop(activities=8), evaluations=600, settings={"objective": late_starts}
+    )
+    spenders = {spender for stage in result.stages for spender in stage.evaluation_split}
+    assert spenders == {"initialiser", "optimiser"}
+
+
+def test_an_optimiser_that_never_asks_still_gains():
+    def blind(search):
+        while True:
+            search.evaluate(search.sample(20, guided=False))
+
+    helped, alone = (
+        solve(workshop(), each, optimiser=blind).schedule for each in (["squeeze"], [])
+    )
+    assert helped.makespan < alone.makespan
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("mm30/psp1.sch", 38),
+        ("mm_j10/psp5.sch", 38),
+        ("j30mm/j309_1.mm", 31),
+        ("mm_j30/psp1.sch", None),
+        ("ubo100/psp1.sch", None),
+    ],
+)
+def test_public_instances_are_proven(name, best):
+    result = hiveplan.solve(hiveplan.read(BENCHMARKS / name), "makespan")
+    assert (result.status, result.lower_bound) == (
+        "infeasible" if best is None else "optimal",
+        best,
+    )
+    assert not referee_faults(BENCHMARKS / name, result)
