@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import errno
+import gc
 import importlib
 import os
 import pkgutil
@@ -49,6 +51,8 @@ def _options(
 
 
 def main() -> None:
+    # Collecting numba's objects at exit would take a fifth of a second.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal's encoding lacks must not cost the user a finished run.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

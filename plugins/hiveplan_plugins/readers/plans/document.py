@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hiveplan import Project, Source
+from hiveplan import Project, Source, limits
 from hiveplan.reading import (
     PROJECT_FORMAT,
     Items,
@@ -17,7 +17,15 @@ from hiveplan.reading import (
     unknown_name,
 )
 from hiveplan_plugins.readers.plans.notation import Notation
-from hiveplan_plugins.readers.plans.parts import Lag, Supply, Task, TaskLink, TaskMode, at
+from hiveplan_plugins.readers.plans.parts import (
+    Lag,
+    Supply,
+    Task,
+    TaskLink,
+    TaskMode,
+    at,
+    within_limit,
+)
 from hiveplan_plugins.readers.plans.predecessors import Predecessors
 from hiveplan_plugins.readers.plans.settings import SETTINGS, Setting, begin_plan
 
@@ -43,6 +51,9 @@ def read_document(source: Source) -> Project | None:
     _check_keys(document, _KEYS)
     if document.get("activities") is None:
         raise error_at(document, "activities", "a project needs a list of 'activities'")
+    if isinstance(listed := document["activities"], Table | Items):
+        count = len(listed) - 2 * (document.get("ends") == "listed")
+        within_limit(count, limits.ACTIVITIES, "activities", _line(document, "activities"))
     activities = list(_named(document, "activities", "duration", _ACTIVITY_KEYS))
     settings = {key: Setting(_texts(document, key), _line(document, key)) for key in SETTINGS}
     dates = [_text(entry, key) for entry in activities for key in _WINDOW]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from hiveplan import InputError, Project, Source
+from hiveplan import InputError, Project, Source, limits
 from hiveplan_plugins.readers.plans.notation import ELAPSED, share_of_duration
-from hiveplan_plugins.readers.plans.parts import Lag, Task, TaskLink, TaskMode, at
+from hiveplan_plugins.readers.plans.parts import Lag, Task, TaskLink, TaskMode, at, within_limit
 from hiveplan_plugins.readers.plans.plan import Plan
 from hiveplan_plugins.readers.plans.xml_calendars import Calendars
 from hiveplan_plugins.readers.plans.xml_resources import add_resources, distinct_names
@@ -40,6 +40,9 @@ def read_project_xml(source: Source) -> Project | None:
     """Microsoft Project XML: tasks, links, constraints, resources and the project's calendar."""
     if not _OPENING.match(source.text):
         return None
+    # Parsing takes far longer than counting. The task with UID 0 stands for the whole project.
+    count = source.text.count("<Task>") - ("<UID>0</UID>" in source.text)
+    within_limit(count, limits.ACTIVITIES, "activities", 1)
     root = parse_xml(source)
     if root.tag != "Project":
         raise source.error(f"this XML holds <{root.tag}>, not a Microsoft <Project>", root.line)

@@ -7,9 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from hiveplan import InputError, Project, Source
+from hiveplan.limits import ACTIVITIES
 from hiveplan.reading import PROJECT_FORMAT, Row, Sheet, check_format, column_key, read_csv
 from hiveplan_plugins.readers.plans.columns import ESTIMATES, SETTING_NAMES, find_columns, is_header
-from hiveplan_plugins.readers.plans.parts import Supply, Task, TaskMode, at
+from hiveplan_plugins.readers.plans.parts import Supply, Task, TaskMode, at, within_limit
 from hiveplan_plugins.readers.plans.predecessors import Predecessors
 from hiveplan_plugins.readers.plans.settings import Setting, begin_plan
 
@@ -45,6 +46,8 @@ class TaskTable:
             raise sheet.error(sheet.header, "the table needs the columns Name and Duration")
         if not sheet.rows:
             raise sheet.error(sheet.header, "the table has no tasks under its header")
+        names = {self._cell(row, "name") or self._cell(row, "id") for row in sheet.rows}
+        within_limit(len(names - {""}), ACTIVITIES, "activities", sheet.header.line)
         dates = [self._cell(row, role) for row in sheet.rows for role in ("start", *_WINDOW)]
         self._notation = begin_plan(name, settings, sheet.decimal, dates)
         self.plan = self._notation.plan
