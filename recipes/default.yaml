@@ -1,7 +1,7 @@
 format: 1
 description: Three stages at our best.
 
-budget: {evaluations: 100000}
+budget: {evaluations: 60000}
 
 stages:
   - name: makespan

@@ -1,7 +1,7 @@
 format: 1
 description: Stage 1 of the default recipe alone.
 
-budget: {evaluations: 100000}
+budget: {evaluations: 60000}
 
 stages:
   - name: makespan

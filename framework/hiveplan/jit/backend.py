@@ -18,6 +18,7 @@ import numba
 from numba.core import codegen, compiler, event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import make_concrete_template
 
 from hiveplan.jit.numba_types import numba_type
@@ -34,10 +35,12 @@ def compile_kernel(function: Callable[..., Any], hints: Sequence[Any], cache: Pa
     if cache is not None:
         with _configured(CACHE_DIR=str(cache)), contextlib.suppress(OSError, RuntimeError):
             dispatcher.enable_caching()
+    signature = tuple(map(numba_type, hints))
     try:
-        # The kernels' loops are too short to gain from vector code.
-        with _configured(LOOP_VECTORIZE=0), _without_garbage_collection(), _remembering_calls():
-            dispatcher.compile(tuple(map(numba_type, hints)))
+        if not _load(dispatcher, signature):
+            # The kernels' loops are too short to gain from vector code.
+            with _configured(LOOP_VECTORIZE=0), _without_garbage_collection(), _remembering_calls():
+                dispatcher.compile(signature)
     except OSError:
         # A full disk loses the cached copy, but the kernel itself is there.
         if not dispatcher.signatures:
@@ -75,6 +78,21 @@ def on_compiling(announce: Callable[[], None]) -> contextlib.AbstractContextMana
             pass
 
     return event.install_listener("numba:compile", Announcer())
+
+
+def _load(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Take a kernel from the cache, without first importing all that numba needs to compile."""
+    target = cpu_target.target_context
+    with global_compiler_lock:
+        rtsys.initialize(target)
+        target.refresh = lambda: None
+        try:
+            cached = dispatcher._cache.load_overload(signature, target)
+        finally:
+            del target.refresh
+        if cached is not None:
+            dispatcher.add_overload(cached)
+    return cached is not None
 
 
 class _SubroutineFlags(compiler.Flags):

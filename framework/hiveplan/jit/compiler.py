@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import inspect
@@ -38,10 +39,23 @@ def inline(function: Function) -> Function:
 
 def prepare_kernels(announce: Callable[[], None]) -> None:
     """Load or compile every kernel now, so that none does so on a search's clock."""
-    if waiting := [each for each in _kernels if each.dispatcher is None]:
-        from hiveplan.jit.backend import on_compiling
+    waiting = [each for each in _kernels if each.dispatcher is None]
+    if not waiting:
+        return
+    from hiveplan.jit.backend import on_compiling
+    from hiveplan.jit.second_core import compiling_alongside
 
-        with on_compiling(functools.cache(announce)):
+    with contextlib.ExitStack() as stack:
+
+        @functools.cache
+        def begin() -> None:
+            announce()
+            left = [each.function for each in waiting if each.dispatcher is None]
+            stack.enter_context(
+                compiling_alongside([f"{each.__module__}:{each.__name__}" for each in left])
+            )
+
+        with on_compiling(begin):
             for each in waiting:
                 each.load()
 

@@ -105,6 +105,11 @@ def mutate(side: Side, moves: Moves, order: Ints, modes: Ints) -> float:
             activity = moves.flexible[below(stream, len(moves.flexible))]
             count = network.mode_counts[activity]
             modes[activity] = (modes[activity] + 1 + below(stream, count - 1)) % count
+            # Two modes decide a lag, so one that changes alone often closes a cycle.
+            first, last = network.out_offsets[activity], network.out_offsets[activity + 1]
+            if network.forward_count < len(network.sources) and first < last and below(stream, 2):
+                other = network.targets[network.out_arcs[first + below(stream, last - first)]]
+                modes[other] = below(stream, network.mode_counts[other])
         else:
             origin, distance = 1 + below(stream, size - 2), 1 + below(stream, 3 + size // 2)
             destination = (

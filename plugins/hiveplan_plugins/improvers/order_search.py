@@ -73,7 +73,8 @@ def order_search(
             orders, modes = search.express(offered.genes)
             chain.current.orders[0], chain.current.modes[:] = orders[0], modes[0]
         heat = hottest + (coldest - hottest) * search.progress
-        search.charge(decoded=_anneal(*sides, chain, heat, effort))
+        spent, screened = _anneal(*sides, chain, heat, effort)
+        search.charge(screened=screened, decoded=spent - screened)
         if chain.best.starts[0, -1] < min(search.best_cost, _NONE):
             search.submit(chain.best.modes.copy(), chain.best.starts[0].copy())
         return float(effort >= 2)
@@ -111,19 +112,19 @@ def _copy(target: _Draft, source: _Draft) -> None:
 
 
 @subroutine
-def _judge(side: Side, chain: _Chain) -> int:
-    """Decode the trial's list for this side, and score it. Returns the work done."""
+def _judge(side: Side, chain: _Chain) -> tuple[int, int]:
+    """Decode the trial's list for this side, and score it. Returns what `decode` does."""
     trial, way, end = chain.trial, int(side.backwards), len(chain.trial.modes) - 1
     order, starts = trial.orders[way], trial.starts[way]
     broken, work = decode(side, order, trial.modes, starts)
     if broken != 0:
         hopeless = broken == CONTRADICTORY or side.backwards
         trial.scores[0] = math.inf if hopeless else _BROKEN + 4 * broken / chain.time_unit
-        return work
+        return broken, work
     trial.scores[0] = (starts[order[end]] - way * side.overhang) / chain.time_unit
     for activity in range(end if len(chain.moves.flexible) else 0):
         trial.scores[0] += chain.work[activity, trial.modes[activity]]
-    return work
+    return broken, work
 
 
 @subroutine
@@ -145,9 +146,11 @@ def _turn_round(side: Side, chain: _Chain) -> None:
 
 
 @kernel
-def _anneal(forward: Side, backward: Side, chain: _Chain, heat: float, effort: int) -> int:
+def _anneal(
+    forward: Side, backward: Side, chain: _Chain, heat: float, effort: int
+) -> tuple[int, int]:
     current, trial, stream = chain.current, chain.trial, chain.moves.stream
-    spent = work = 0
+    spent = screened = work = 0
     while spent + 2 <= effort and work < TURN:
         side = backward if current.scores[0] < _BROKEN and below(stream, 2) else forward
         _copy(trial, current)
@@ -155,8 +158,8 @@ def _anneal(forward: Side, backward: Side, chain: _Chain, heat: float, effort: i
         allowed = current.scores[0] - heat * math.log(1 - uniform(stream))
         allowed += chain.price[0] * (current.scores[1] - trial.scores[1])
         for attempt in range(2):
-            work += _judge(side, chain)
-            spent += 1
+            broken, done = _judge(side, chain)
+            spent, screened, work = spent + 1, screened + (broken == CONTRADICTORY), work + done
             if trial.scores[0] >= _BROKEN or trial.scores[0] > allowed * (1 + _NEAR):
                 break
             _turn_round(side, chain)
@@ -167,4 +170,4 @@ def _anneal(forward: Side, backward: Side, chain: _Chain, heat: float, effort: i
             _copy(current, trial)
         drift = 1.001 if current.scores[1] > 0 else 0.999
         chain.price[0] = min(100.0, max(0.01, chain.price[0] * drift))
-    return spent
+    return spent, screened

@@ -24,13 +24,13 @@ from hiveplan.kernels import (
 )
 from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.moves import Moves, mutate, new_moves
-from hiveplan_plugins.improvers.sides import Side, decode, new_sides
+from hiveplan_plugins.improvers.sides import CONTRADICTORY, Side, decode, new_sides
 from hiveplan_plugins.improvers.turns import TURN
 from hiveplan_plugins.objectives.robustness import Robustness, slack_weights, weigh_slack
 
 _CURRENT, _TRIAL, _BEST = range(3)
 # Temperatures, as shares of what an average activity can add to the measure.
-_HOTTEST, _COLDEST = 0.3, 0.01
+_HOTTEST, _COLDEST = 0.15, 0.01
 
 
 class _Chain(NamedTuple):
@@ -77,7 +77,8 @@ def robustness_search(search: Search) -> Step | None:
             # The best may hold buffers that no list decodes to, so any feasible neighbour will do.
             chain.values[[_CURRENT, _BEST]] = -math.inf, -search.best_cost
         heat = scale * _HOTTEST * (_COLDEST / _HOTTEST) ** search.progress
-        search.charge(decoded=_anneal(side, chain, heat, effort))
+        spent, decoded = _anneal(side, chain, heat, effort)
+        search.charge(screened=spent - decoded, decoded=decoded)
         if chain.values[_BEST] > -search.best_cost:
             search.submit(chain.modes[_BEST].copy(), chain.starts[_BEST].copy())
             chain.values[_BEST] = -search.best_cost
@@ -112,9 +113,9 @@ def _copy(chain: _Chain, target: int, source: int) -> None:
 
 
 @kernel
-def _anneal(side: Side, chain: _Chain, heat: float, effort: int) -> int:
+def _anneal(side: Side, chain: _Chain, heat: float, effort: int) -> tuple[int, int]:
     order, modes, starts = chain.orders[_TRIAL], chain.modes[_TRIAL], chain.starts[_TRIAL]
-    spent = work = 0
+    spent = decoded = work = 0
     while spent < effort and work < TURN:
         _copy(chain, _TRIAL, _CURRENT)
         spent += 1
@@ -123,6 +124,7 @@ def _anneal(side: Side, chain: _Chain, heat: float, effort: int) -> int:
             continue
         broken, placements = decode(side, order, modes, starts)
         work += placements
+        decoded += broken != CONTRADICTORY
         if broken != 0 or starts[len(starts) - 1] > chain.deadline:
             continue
         value = chain.values[_TRIAL] = _measure(side, chain)
@@ -130,4 +132,4 @@ def _anneal(side: Side, chain: _Chain, heat: float, effort: int) -> int:
             _copy(chain, _CURRENT, _TRIAL)
         if value > chain.values[_BEST]:
             _copy(chain, _BEST, _TRIAL)
-    return spent
+    return spent, decoded

@@ -58,7 +58,7 @@ def test_the_robustness_search_beats_the_colony_alone(slack):
         hiveplan.solve(
             project,
             {"stages": stages},
-            evaluations=2000,
+            evaluations=6000,
             after=first,
             settings={"robustness.improvers": each},
         )
