@@ -29,7 +29,7 @@ from hiveplan_plugins.improvers.turns import TURN
 from hiveplan_plugins.objectives.robustness import Robustness, slack_weights, weigh_slack
 
 _CURRENT, _TRIAL, _BEST = range(3)
-# Temperatures, as shares of what an average activity can add to the measure.
+# Temperatures, as shares of what an average activity adds to the best measure.
 _HOTTEST, _COLDEST = 0.15, 0.01
 
 
@@ -66,7 +66,6 @@ def robustness_search(search: Search) -> Step | None:
         search.deadline,
         search.end_buffer,
     )
-    scale = objective.frac * float((weights * problem.network.durations).mean())
 
     def step(offered: Population, effort: int) -> float:
         if search.best is None or effort == 0:
@@ -76,7 +75,7 @@ def robustness_search(search: Search) -> Step | None:
             chain.modes[_CURRENT] = search.best.modes
             # The best may hold buffers that no list decodes to, so any feasible neighbour will do.
             chain.values[[_CURRENT, _BEST]] = -math.inf, -search.best_cost
-        heat = scale * _HOTTEST * (_COLDEST / _HOTTEST) ** search.progress
+        heat = -search.best_cost / size * _HOTTEST * (_COLDEST / _HOTTEST) ** search.progress
         spent, decoded = _anneal(side, chain, heat, effort)
         search.charge(screened=spent - decoded, decoded=decoded)
         if chain.values[_BEST] > -search.best_cost:

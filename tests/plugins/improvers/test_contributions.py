@@ -102,7 +102,7 @@ def test_an_optimiser_that_never_asks_still_gains():
     ],
 )
 def test_public_instances_are_proven(name, best):
-    result = hiveplan.solve(hiveplan.read(BENCHMARKS / name), "makespan")
+    result = hiveplan.solve(hiveplan.read(BENCHMARKS / name), "makespan", evaluations=500_000)
     assert (result.status, result.lower_bound) == (
         "infeasible" if best is None else "optimal",
         best,
