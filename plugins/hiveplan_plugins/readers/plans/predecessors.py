@@ -36,6 +36,9 @@ class Predecessors:
             if task.id and (first := ids.setdefault(task.id, task)) is not task:
                 cause = f"the id '{task.id}' is repeated; it is also on line {first.line}"
                 raise InputError(cause, line=task.line)
+        # pandas writes whole numbers as 1.0 in a column that has a blank.
+        if all(id.endswith(".0") for id in ids):
+            self._tasks |= {id.removesuffix(".0"): task for id, task in ids.items()}
         self._tasks |= {_key(id): task for id, task in ids.items()} | ids
 
     def task(self, reference: str, what: str = "activity") -> Task:

@@ -60,6 +60,9 @@ class TaskTable:
     def project(self) -> Project:
         self._take_start_from_column()
         rows = self._sheet.rows
+        if len(rows) > 1 and self._is_total(rows[-1]):
+            rows, total = rows[:-1], rows[-1]
+            self.plan.warn(next(filter(None, total.cells)), "a sum, so it is no task", "row")
         tasks: list[Task] = []
         for row in rows:
             tasks.append(self._add_row(row, tasks[-1] if tasks else None))
@@ -79,6 +82,12 @@ class TaskTable:
                 self.plan.warn(heading or str(place + 1), cause, "column")
         with at(self._sheet.header.line):
             return self.plan.build()
+
+    def _is_total(self, row: Row) -> bool:
+        labels = [column_key(text) for role in ("id", "name") if (text := self._cell(row, role))]
+        return labels in (["total"], ["sum"], ["grandtotal"]) and not self._cell(
+            row, "predecessors"
+        )
 
     def _add_limit(self, key: str, row: Row) -> None:
         if len(row.cells) != 3 or not row.cell(1):

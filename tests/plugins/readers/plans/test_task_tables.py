@@ -193,3 +193,17 @@ def test_the_templates_hold_one_plan_and_never_replace_a_file(tmp_path):
     assert len({(each.digest, each.calendar, each.warnings) for each in projects}) == 1
     assert run("solve", paths[0], "--evaluations", 300).status == 0
     assert "exists already" in refusal("template", paths[0])
+
+
+def test_a_row_of_totals_is_no_task(tmp_path):
+    (clean := tmp_path / "clean.csv").write_text(CLEAN, "utf-8")
+    (summed := tmp_path / "summed.csv").write_text(f"{CLEAN}Total,,9.5,\n", "utf-8")
+    project = hiveplan.read(summed)
+    assert project.digest == hiveplan.read(clean).digest
+    assert any("Total" in warning for warning in project.warnings)
+
+
+def test_ids_that_were_saved_as_decimals_are_found(tmp_path):
+    (clean := tmp_path / "clean.csv").write_text(f"{HEADER}1,a,2,\n2,b,3,1\n")
+    (decimal := tmp_path / "decimal.csv").write_text(f"{HEADER}1.0,a,2,\n2.0,b,3,1\n")
+    assert hiveplan.read(decimal).digest == hiveplan.read(clean).digest
