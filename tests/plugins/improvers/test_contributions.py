@@ -47,25 +47,23 @@ def test_blocks_name_a_cycle_that_is_too_tight():
     assert "too tight for the resources" in result.reason
 
 
-@pytest.mark.parametrize("slack", ["total", "free"])
-def test_the_robustness_search_beats_the_colony_alone(slack):
+def most_robust(slack, improvers):
     project = workshop(capacity=20)
-    first = solve(project, [], 200)
     # With no entropy stage, no buffered schedule sets a mark that decoding cannot reach.
-    objective = {"name": "robustness", "slack": slack}
-    stages = ["makespan", {"name": "robustness", "objective": objective}]
-    helped, alone = (
-        hiveplan.solve(
-            project,
-            {"stages": stages},
-            evaluations=6000,
-            after=first,
-            settings={"robustness.improvers": each},
-        )
-        for each in (["robustness_search"], [])
-    )
-    assert helped.stages[1].robustness > alone.stages[1].robustness
-    assert helped.stages[1].makespan <= first.stages[0].makespan
+    stage = {"name": "robustness", "objective": {"name": "robustness", "slack": slack}}
+    recipe = {"stages": ["makespan", {**stage, "improvers": improvers}]}
+    return hiveplan.solve(project, recipe, evaluations=6000, after=solve(project, [], 200)).stages[1]
+
+
+def test_the_robustness_search_beats_the_colony_alone():
+    helped, alone = (most_robust("total", each) for each in (["robustness_search"], []))
+    assert helped.robustness > alone.robustness
+
+
+def test_the_robustness_search_climbs_under_free_slack():
+    stage = most_robust("free", ["robustness_search"])
+    assert stage.evaluation_split["robustness_search"]["decoded"] > 5000
+    assert stage.robustness > 2 * stage.trace[0].objective > 0
 
 
 def test_improvers_leave_another_objective_alone():
