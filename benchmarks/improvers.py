@@ -34,6 +34,15 @@ def robustness_ratio(path: Path) -> float:
     return without.robustness / usual.robustness
 
 
+def large_projects(jobs: int) -> str:
+    """Blocks only serve to find a first schedule, which is hard in the largest projects alone."""
+    paths, rows = common.instances("ubo1000"), []
+    for label, improvers in (("none", IMPROVERS), ("`cycle_blocks`", IMPROVERS[:-1])):
+        makespans = common.run_all(run, [(path, 5, list(improvers)) for path in paths], jobs)
+        rows.append([label, *(each or "none" for each in makespans)])
+    return common.markdown_table(("Switched off", *(path.stem for path in paths)), rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sample", type=int, default=10)
@@ -51,6 +60,7 @@ def main() -> None:
             tasks = [(path, options.seconds, improvers) for path in paths]
             cells.append(gap_cell(paths, common.run_all(run, tasks, options.jobs)))
         print(common.markdown_table(cells, []).splitlines()[0], flush=True)
+    print(f"\n{large_projects(options.jobs)}", flush=True)
     ratios = common.run_all(
         robustness_ratio, common.instances("mm100", options.sample), options.jobs
     )
