@@ -43,6 +43,20 @@ def large_projects(jobs: int) -> str:
     return common.markdown_table(("Switched off", *(path.stem for path in paths)), rows)
 
 
+def is_proven(task: tuple[Path, list[str]]) -> bool:
+    return run_hiveplan(task[0], 1, {"improvers": task[1]})["status"] in ("optimal", "infeasible")
+
+
+def proofs(sample: int, jobs: int) -> str:
+    """Clause learning's other job, which no gap shows."""
+    names, rows = ("mm30", "mm_j30", "ubo100"), []
+    without = [each for each in IMPROVERS if each != "clause_learning"]
+    for label, improvers in (("none", list(IMPROVERS)), ("`clause_learning`", without)):
+        tasks = [[(path, improvers) for path in common.instances(name, sample)] for name in names]
+        rows.append([label, *(sum(common.run_all(is_proven, each, jobs)) for each in tasks)])
+    return common.markdown_table(("Switched off", *names), rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sample", type=int, default=10)
@@ -60,6 +74,7 @@ def main() -> None:
             tasks = [(path, options.seconds, improvers) for path in paths]
             cells.append(gap_cell(paths, common.run_all(run, tasks, options.jobs)))
         print(common.markdown_table(cells, []).splitlines()[0], flush=True)
+    print(f"\n{proofs(options.sample, options.jobs)}")
     print(f"\n{large_projects(options.jobs)}", flush=True)
     ratios = common.run_all(
         robustness_ratio, common.instances("mm100", options.sample), options.jobs
