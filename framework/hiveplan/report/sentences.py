@@ -42,5 +42,6 @@ def sentences(result: Result, *, with_frame: bool = True) -> list[str]:
                 names.get(each, "?") for each in trimmed[:_MOST_NAMES] if isinstance(each, int)
             ]
             more = f" and {len(trimmed) - len(shown)} more" if len(trimmed) > len(shown) else ""
-            said.append(f"Maximum lags trimmed the buffers of {', '.join(shown)}{more}.")
+            listed = ", ".join(f"'{name}'" for name in shown)
+            said.append(f"Maximum lags trimmed the buffers after {listed}{more}.")
     return said

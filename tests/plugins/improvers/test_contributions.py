@@ -52,7 +52,9 @@ def most_robust(slack, improvers):
     # With no entropy stage, no buffered schedule sets a mark that decoding cannot reach.
     stage = {"name": "robustness", "objective": {"name": "robustness", "slack": slack}}
     recipe = {"stages": ["makespan", {**stage, "improvers": improvers}]}
-    return hiveplan.solve(project, recipe, evaluations=6000, after=solve(project, [], 200)).stages[1]
+    return hiveplan.solve(project, recipe, evaluations=6000, after=solve(project, [], 200)).stages[
+        1
+    ]
 
 
 def test_the_robustness_search_beats_the_colony_alone():
