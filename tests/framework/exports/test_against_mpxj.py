@@ -72,7 +72,7 @@ def test_every_file_that_project_saved_is_scheduled():
 
 @needs_java
 @needs_shared
-@pytest.mark.parametrize("path", SAVED_BY_PROJECT, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SAVED_BY_PROJECT, ids=[path.stem for path in SAVED_BY_PROJECT])
 def test_we_read_what_mpxj_reads(mpxj, path):
     project, tasks = hiveplan.read(path), mpxj[path]
     period = project.calendar.period_minutes
