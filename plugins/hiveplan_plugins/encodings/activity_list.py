@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hiveplan import PluginError, Problem
+from hiveplan import Problem
 from hiveplan.kernels import Ints2D
 from hiveplan.protocols import Candidates, Genes
+from hiveplan_plugins.encodings.shape import two_row_genes
 
 
 class ActivityList:
@@ -20,10 +21,5 @@ class ActivityList:
         return genes
 
     def express(self, problem: Problem, genes: Genes) -> Candidates:
-        genes = np.asarray(genes)
-        if genes.shape[1:] != (2, problem.size):
-            raise PluginError(
-                f"activity_list genes have the shape (candidates, 2, {problem.size}), not "
-                f"{genes.shape}. For one candidate, index with a list: genes[[row]]."
-            )
+        genes = two_row_genes(problem, genes, "activity_list")
         return genes[:, 0], genes[:, 1]

@@ -7,6 +7,7 @@ import numpy as np
 from hiveplan import PluginError, Problem
 from hiveplan.kernels import Ints2D
 from hiveplan.protocols import Candidates, Genes
+from hiveplan_plugins.encodings.shape import two_row_genes
 
 
 class RandomKey:
@@ -26,12 +27,7 @@ class RandomKey:
         return genes
 
     def express(self, problem: Problem, genes: Genes) -> Candidates:
-        genes = np.asarray(genes)
-        if genes.shape[1:] != (2, problem.size):
-            raise PluginError(
-                f"random_key genes have the shape (candidates, 2, {problem.size}), not "
-                f"{genes.shape}. For one candidate, index with a list: genes[[row]]."
-            )
+        genes = two_row_genes(problem, genes, "random_key")
         if genes.dtype.kind not in "iuf" or not np.isfinite(genes).all():
             raise PluginError("random_key genes must be finite numbers")
         counts = problem.mode_counts

@@ -11,6 +11,7 @@ import numpy as np
 from hiveplan import PluginError, Schedule, Search
 from hiveplan.kernels import Floats2D, Ints2D
 from hiveplan.protocols import Candidates, ModeRule, PriorityRule, Repair
+from hiveplan_plugins.preprocessors.impossible import existing_modes
 
 
 @dataclass
@@ -31,7 +32,7 @@ class RuleSampler:
     def _modes(self, search: Search, count: int, rules: Sequence[ModeRule]) -> Ints2D:
         problem, rng = search.problem, search.rng
         shape = problem.network.durations.shape
-        lacking = np.arange(shape[1]) >= problem.mode_counts[:, None]
+        lacking = ~existing_modes(problem)
         draws = rng.random((count, *shape)) + lacking
         picks = rng.integers(max(1, len(rules)), size=count)
         for pick in np.unique(picks) if rules else ():
