@@ -5,6 +5,7 @@ from __future__ import annotations
 import _thread
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 
@@ -26,6 +27,9 @@ def stopping_on_interrupt(budget: Budget) -> contextlib.AbstractContextManager[N
 @contextlib.contextmanager
 def insisting_on_interrupt() -> Iterator[None]:
     """Raise KeyboardInterrupt until it gets out. LLVM's callbacks and finalisers swallow it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
     timers: list[threading.Timer] = []
 
     def insist(*_: object) -> None:
@@ -33,10 +37,16 @@ def insisting_on_interrupt() -> Iterator[None]:
         timers[-1].start()
         raise KeyboardInterrupt
 
+    def report(swallowed: sys.UnraisableHookArgs) -> None:
+        if swallowed.exc_type is not KeyboardInterrupt:
+            usual_report(swallowed)
+
+    usual_report, sys.unraisablehook = sys.unraisablehook, report
     try:
         with _handling_interrupt(insist):
             yield
     finally:
+        sys.unraisablehook = usual_report
         for timer in timers:
             timer.cancel()
         if timers:

@@ -109,7 +109,8 @@ class _Pipeline:
                 ) from None
             return self._result("infeasible", str(proof))
         if not self.stages:
-            return self._result("unknown", "no schedule was found within the budget")
+            when = "before the interruption" if self.budget.stopped else "within the budget"
+            return self._result("unknown", f"no schedule was found {when}")
         return self._result(
             "optimal" if self.stages[0].makespan == self.lower_bound else "feasible"
         )

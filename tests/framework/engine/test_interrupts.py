@@ -1,4 +1,4 @@
-import contextlib
+import ctypes
 import json
 import signal
 import subprocess
@@ -8,7 +8,7 @@ import pytest
 
 from hiveplan import check, hookimpl, solve
 from hiveplan.engine import pipeline
-from tests.support.cli import COMMAND
+from tests.support.cli import COMMAND, in_a_process
 from tests.support.crowded import crowded_project
 from tests.support.samples import MULTI
 
@@ -55,11 +55,11 @@ def test_a_second_ctrl_c_does_not_wait():
         solve(crowded_project(), time_limit=600, plugins=[Impatient(2)])
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("seconds_left", [0, 600])
 def test_a_ctrl_c_that_the_compiler_swallows_still_ends_the_run(seconds_left, monkeypatch):
     def compile_carelessly(*_):
-        with contextlib.suppress(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
         for _ in range(100 * seconds_left):
             time.sleep(0.01)
 
@@ -83,3 +83,21 @@ def test_the_command_prints_an_interrupted_result(jobs, tmp_path):
     assert (process.returncode, json.loads(out)["interrupted"]) == (0, True)
     assert json.loads(out)["stages"]
     assert "Traceback" not in err
+
+
+@pytest.mark.parametrize("library", ["numpy", "typer", "numba"])
+def test_ctrl_c_while_the_command_starts_is_quiet(library, tmp_path):
+    (tmp_path / f"{library}.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    ran = in_a_process("solve", MULTI, cwd=tmp_path)
+    assert (ran.status, ran.out, ran.err.strip()) == (130, "", "")
+
+
+def test_ctrl_c_before_any_schedule_is_given_as_the_reason():
+    class Early:
+        @hookimpl
+        def hiveplan_stage_started(self):
+            signal.raise_signal(signal.SIGINT)
+
+    result = solve(crowded_project(), "plain", plugins=[Early()])
+    assert (result.status, result.interrupted) == ("unknown", True)
+    assert result.reason == "no schedule was found before the interruption"
