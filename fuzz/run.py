@@ -25,6 +25,8 @@ with atheris.instrument_imports(include=["hiveplan", "hiveplan_plugins"]):
 # Values that byte-level changes seldom arrive at, and that whole-word changes put in.
 AWKWARD = [
     *(b"0 1 -1 1.5 1,5 1e99 nan inf 999999999 99999999999999999999 0.0000001 100% 2ed".split()),
+    b"\t",
+    "\xa0".encode(),
     *(b"0001-01-01 9999-12-31 31/02/2027 PT99999999H 24:00 null [] {} [[1]] {a:1} true".split()),
     "\u00b2".encode(),
     "\u0663".encode(),

@@ -18,6 +18,8 @@ from hiveplan.errors import InputError
 from hiveplan.files.source import Source
 
 _ESCAPE = re.compile(r"\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_TAB_INDENT = re.compile(r"^[ -]*\t[ \t-]*", re.MULTILINE)
+_TAB_WIDTHS = (2, 4, 8)
 _CHARACTERS_IN_A_VALUE = 32
 _TOO_DEEP = f"nested deeper than the limit of {limits.NESTING} levels"
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
@@ -41,6 +43,10 @@ class Items(list[Any]):
         self.places: dict[int, tuple[str, int | None]] = {}
 
 
+class _SyntaxError(InputError):
+    pass
+
+
 def error_at(container: object, key: Any, cause: str) -> InputError:
     """An error at `container[key]`, or at the container itself if it has no such key."""
     if not isinstance(container, Table | Items):
@@ -56,7 +62,12 @@ def load_document(source: Source) -> Any:
         text = text.replace("\t", " ")
         if "\\u" in text:
             text = _ESCAPE.sub(_joined_surrogates, text)
-    return parse_document(text, str(source.path))
+    try:
+        return parse_document(text, str(source.path))
+    except _SyntaxError:
+        if "\xa0" not in text and not _TAB_INDENT.search(text):
+            raise
+    return _with_plain_spaces(text, str(source.path))
 
 
 def check_size(text: str, file: str) -> None:
@@ -74,8 +85,11 @@ def parse_document(text: str, file: str) -> Any:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         cause = " ".join(part for part in (error.context, error.problem) if part)
         # Newer releases of libyaml look ahead, and meet their own limit before we meet ours.
-        cause = _TOO_DEEP if "nesting depth" in cause else f"not valid YAML: {cause}"
-        raise InputError(cause, file, line) from None
+        if "nesting depth" in cause:
+            raise InputError(_TOO_DEEP, file, line) from None
+        if "cannot start any token" in cause:
+            cause = "a text that starts with @, % or ` needs quotation marks"
+        raise _SyntaxError(f"not valid YAML: {cause}", file, line) from None
     except (yaml.YAMLError, UnicodeError):
         control = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, control.start() if control else 0) + 1
@@ -84,12 +98,33 @@ def parse_document(text: str, file: str) -> Any:
 
 def check_format(document: Any, newest: int, what: str) -> None:
     """Refuse a document whose `format` is newer than this release reads."""
-    version = str(document.get("format", newest))
+    version = str(document.get("format", newest)).removesuffix(".0")
     if not (version.isascii() and version.isdigit() and len(version) < 9 and int(version) > 0):
         raise error_at(document, "format", f"format must be a whole number, not '{version}'")
     if int(version) > newest:
         cause = f"this {what} has format {version}, and this Hiveplan reads up to format {newest}."
         raise error_at(document, "format", f"{cause} Upgrade Hiveplan to open it.")
+
+
+def _with_plain_spaces(text: str, file: str) -> Any:
+    """YAML cannot be laid out with tabs or no-break spaces, but editors put them in."""
+    text, readings, faults = text.replace("\xa0", " "), [], []
+    first_tab = _TAB_INDENT.search(text)
+    for width in _TAB_WIDTHS if first_tab else _TAB_WIDTHS[:1]:
+        try:
+            readings.append(parse_document(_expanded(text, width), file))
+        except _SyntaxError as fault:
+            faults.append(fault)
+    if not readings:
+        raise max(faults, key=lambda fault: fault.line or 0)
+    if first_tab and any(each != readings[0] for each in readings):
+        cause = "the nesting is ambiguous, as it depends on the width of a tab. Indent with spaces"
+        raise InputError(cause, file, text.count("\n", 0, first_tab.start()) + 1)
+    return readings[0]
+
+
+def _expanded(text: str, width: int) -> str:
+    return _TAB_INDENT.sub(lambda indent: indent[0].expandtabs(width), text)
 
 
 def _joined_surrogates(escape: re.Match[str]) -> str:

@@ -70,8 +70,14 @@ class Source:
         """The text, or an error if the file is empty or binary."""
         if self.text.strip():
             return self.text
-        blank = not self.data.strip(b" \t\r\n\x1a\0\xef\xbb\xbf\xff\xfe")
-        raise self.error("the file is empty" if blank else "the file is binary, not text", 1)
+        if not self.data.strip(b" \t\r\n\x1a\0\xef\xbb\xbf\xff\xfe"):
+            raise self.error("the file is empty", 1)
+        # A crash while saving can leave zeros in a file that is text up to there.
+        before, zero, _ = self._decoded().partition("\0")
+        if zero and "\n" in before and "".join(before.split()).isprintable():
+            cause = "the file is binary from here on: it holds a zero byte"
+            raise self.error(cause, before.count("\n") + 1)
+        raise self.error("the file is binary, not text", 1)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(cause, self.path, line)

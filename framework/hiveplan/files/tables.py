@@ -20,6 +20,8 @@ _HEADER_WITHIN = 60
 _SEPARATORS = (",", ";", "\t")
 _SEPARATOR_HINT = re.compile(r'\s*"?sep=([,;\t|])"?[ ]*\n', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_PLAIN_CHARACTERS = {0x2212: "-", **{0xFEE0 + ord(each): each for each in "0123456789+-.,"}}
 _NUMBER = re.compile(
     r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?"
 )
@@ -85,7 +87,7 @@ def parse_number(text: str, decimal: str = "") -> Decimal:
 
     `1,234` and `1.234` can each be read in two ways, so they need the `decimal` mark to be known.
     """
-    plain = text.strip().replace("\u2212", "-")
+    plain = text.strip() if text.isascii() else text.strip().translate(_PLAIN_CHARACTERS)
     if grouped := _GROUPED.fullmatch(plain):
         whole, mark, fraction = grouped.groups()
         either_way = mark in ",." and whole.count(mark) == 1 and fraction is None

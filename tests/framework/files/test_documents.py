@@ -24,6 +24,25 @@ def test_an_ordinary_variant_reads_as_the_clean_file(variant):
     assert document == {"name": "Café \u2013 5 €", "items": ["a"]}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a:\n\t- b: x y\n\t\tc:\n\t\t\t- 1\n\t- 2",
+        "a:\n\t- b: x y\n\t  c:\n\t\t  - 1\n\t- 2",
+        "a:\n-\tb: x y\n\tc:\n\t-\t1\n-\t2",
+        "a:\n      - b: x y\n\tc: [1]\n      - 2",
+        "a:\n\xa0\xa0-\xa0b:\xa0x y\n\xa0 \xa0 c: [1]\n  - 2",
+    ],
+    ids=["tabs", "tabs and alignment", "tabs after dashes", "tabs for eight", "no-break spaces"],
+)
+def test_other_blanks_may_lay_out_a_document(text):
+    assert load(text) == {"a": [{"b": "x y", "c": ["1"]}, "2"]}
+
+
+def test_tabs_and_no_break_spaces_in_a_valid_document_stay():
+    assert load("a: |\n  x\n  \ty\nb: 5\xa0m") == {"a": "x\n\ty\n", "b": "5\xa0m"}
+
+
 @pytest.mark.parametrize("word", ["no", "on", "1e3", "1.10", "010", "0x1F", "1:30", "2027-03-04"])
 def test_a_scalar_stays_as_typed(word):
     assert load(f"{word}: {word}") == {word: word}
@@ -54,6 +73,10 @@ def test_an_error_points_at_its_key():
         ("a: 1\nb: 2\na: 3", 3, "'a' is repeated; it is also on line 1"),
         ("a: 1\nb: [2", 3, "not valid YAML"),
         ("é: éééééé\nb: \x01\nc: 1\nd: 2", 2, "control character"),
+        ("a: 1\nb: @home", 2, "needs quotation marks"),
+        ("a:\n\t- b: 1\n\t\tc: 2\n\t- d: [\n", 5, "not valid YAML"),
+        ("a: 1\nb:\n\t- c:\n\t\td: 2", 3, "depends on the width of a tab"),
+        ("a: 1\nb: 2\nc: \0\0\0", 3, "zero byte"),
         ("a: 1\n---\nb: 2", 2, "more than one document"),
         ("a: *nowhere", 1, "no anchor"),
         ("a: &ring [*ring]", 1, "no anchor"),
@@ -70,13 +93,13 @@ def test_an_error_points_at_its_key():
 def test_a_broken_document_is_refused_with_its_line(text, line, cause):
     with pytest.raises(InputError) as refused:
         load(text)
-    assert (refused.value.file, refused.value.line) == ("a.yaml", line)
+    assert (str(refused.value.file), refused.value.line) == ("a.yaml", line)
     assert cause in refused.value.cause
 
 
 @pytest.mark.parametrize(
     ("version", "cause"),
-    [("2", "Upgrade Hiveplan"), ("1.0", "whole number"), ("0", "whole number")],
+    [("2", "Upgrade Hiveplan"), ("1.5", "whole number"), ("0", "whole number")],
 )
 def test_an_unknown_format_is_refused(version, cause):
     with pytest.raises(InputError, match=cause):

@@ -53,6 +53,7 @@ def test_broken_tables_name_the_line(text, message):
         ("1.234,5", "", "1234.5"),
         ("1,234,567", "", "1234567"),
         ("\u22121e3", "", "-1000"),
+        ("\uff11\uff12\uff0e\uff15", "", "12.5"),
     ],
 )
 def test_numbers_as_people_write_them(text, mark, value):
