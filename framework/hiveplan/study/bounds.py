@@ -22,7 +22,7 @@ def with_bounds(
     """The given tables come first, and then the `bounds.csv` in each instance's own folder."""
     bounded: dict[str, Instance] = {}
     for table in tables:
-        found = list(_bounded(table, instances))
+        found = list(_bounded(table, instances, warn))
         if not found:
             warn(f"{table} has a row for none of the instances")
         for each in found:
@@ -32,13 +32,15 @@ def with_bounds(
         if each.name not in bounded and isinstance(each.origin, Path):
             folders.setdefault(each.origin.parent, []).append(each)
     for folder, inside in folders.items():
-        if (folder / "bounds.csv").is_file():
-            bounded.update((each.name, each) for each in _bounded(folder / "bounds.csv", inside))
+        if (table := folder / "bounds.csv").is_file():
+            bounded.update((each.name, each) for each in _bounded(table, inside, warn))
     return [bounded.get(each.name, each) for each in instances]
 
 
-def _bounded(table: Path, instances: Sequence[Instance]) -> Iterator[Instance]:
-    sheet, lookup = read_table(table, _INSTANCE, _UPPER), Lookup(instances)
+def _bounded(
+    table: Path, instances: Sequence[Instance], warn: Callable[[str], None]
+) -> Iterator[Instance]:
+    sheet, lookup = read_table(table, warn, _INSTANCE, _UPPER), Lookup(instances)
     name_at, set_at = sheet.column(*_INSTANCE), sheet.column("set")
     lower_at, upper_at = sheet.column(*_LOWER), sheet.column(*_UPPER)
     lines: dict[tuple[str, str], int] = {}

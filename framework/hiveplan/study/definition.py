@@ -99,7 +99,7 @@ def shipped_studies() -> dict[str, Path]:
 def load_study(
     source: StudySource, overrides: Mapping[str, Any], warn: Callable[[str], None]
 ) -> Study:
-    document = _document(source)
+    document = _document(source, warn)
     for key, value in overrides.items():
         _override(document, key, editable(value))
     check_format(document, STUDY_FORMAT, "study")
@@ -131,7 +131,7 @@ def load_study(
     )
 
 
-def _document(source: StudySource) -> Table:
+def _document(source: StudySource, warn: Callable[[str], None]) -> Table:
     if isinstance(source, Mapping):
         return editable(source)
     path = Path(source)
@@ -139,7 +139,9 @@ def _document(source: StudySource) -> Table:
         if str(source) not in (shipped := shipped_studies()):
             raise InputError(unknown_name("study", source, shipped))
         path = shipped[str(source)]
-    document = load_document(Source.open(path))
+    document = load_document(file := Source.open(path))
+    if file.doubt:
+        warn(file.doubt)
     if not isinstance(document, Table):
         raise InputError("a study is a mapping with 'instances' and 'contenders'", path, 1)
     return document

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from hiveplan.files.source import Source
@@ -39,7 +39,7 @@ def _is_in(instance: Instance, folder: str) -> bool:
     return any(f"/{folder}".endswith(f"/{name.casefold()}") for name in names)
 
 
-def read_table(path: Path, *required: Sequence[str]) -> Sheet:
+def read_table(path: Path, warn: Callable[[str], None], *required: Sequence[str]) -> Sheet:
     """Each of `required` lists the names that one column may have, the usual one first."""
     source = Source.open(path)
     source.require_text()
@@ -49,6 +49,8 @@ def read_table(path: Path, *required: Sequence[str]) -> Sheet:
         raise source.error(f"expected a header with the columns {columns}", 1)
     if not sheet.rows:
         raise sheet.error(sheet.header, "the table has no rows under its header")
+    if source.doubt:
+        warn(source.doubt)
     return sheet
 
 

@@ -35,7 +35,7 @@ def read_outside_runs(
     runs: dict[str, list[Run]] = defaultdict(list)
     taken = set(host.contenders)
     for file in files:
-        sheet = read_table(file, ("instance",), _OPTIMISER, ("makespan",))
+        sheet = read_table(file, warn, ("instance",), _OPTIMISER, ("makespan",))
         names: dict[str, str] = {}
         for instance, run in _Reader(sheet, host).runs(warn):
             if run.contender not in names:

@@ -37,6 +37,13 @@ def with_table(tmp_path):
     return with_table
 
 
+@pytest.mark.parametrize(("key", "text"), [("bounds", BOUNDS), ("results", RESULTS)])
+def test_a_table_in_another_code_page_gets_a_warning(with_table, key, text):
+    warnings = []
+    with_table(key, f"Итоги\n{text}".replace("é", "e").encode("cp1251"), warnings=warnings)
+    assert "table.csv, line 1: 'Èòîãè' was read as Windows-1252" in warnings[0]
+
+
 @pytest.mark.parametrize("typed_as", TYPED_AS)
 def test_ordinary_tables_read_as_clean_ones(with_table, typed_as):
     instances = with_table("bounds", TYPED_AS[typed_as](BOUNDS)).instances
