@@ -1,5 +1,7 @@
 import json
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from hiveplan.files.source import Source
 from hiveplan.files.tables import read_csv
 from hiveplan.study.definition import load_study
 from hiveplan.study.report.exports import resolved_study
-from hiveplan.study.report.grid import latex_text
+from hiveplan.study.report.grid import Grid, latex_text
 from hiveplan.study.report.page import write_report
 from hiveplan.study.report.paper import paper_tables
 from hiveplan.study.report.tables import ranking_table, stage_tables
@@ -115,6 +117,18 @@ def test_the_files_beside_the_page_keep_names_as_text(report):
             rows = [row for row in table.splitlines() if row.endswith(r"\\")]
             assert {len(re.split(r"(?<!\\)&", row)) for row in rows} == {len(columns)}
     assert latex_text(r"[a]--\b~5%") == r"{[}a{]}-{}-\textbackslash{}b\textasciitilde{}5\%"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdfLaTeX is not installed")
+@pytest.mark.parametrize(("packages", "fits"), [("booktabs,graphicx", True), ("booktabs", False)])
+def test_a_wide_table_of_awkward_names_compiles(packages, fits, tmp_path):
+    names = [name for name in NAMES if name.isascii()]
+    table = Grid("50% of $x", ["(a)", "b"], [[name, name] for name in names]).latex()
+    preamble = rf"\documentclass{{article}}\usepackage{{{packages}}}"
+    (tmp_path / "a.tex").write_text(rf"{preamble}\begin{{document}}{table}\end{{document}}")
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "a.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "Overfull" not in done.stdout) == (0, fits)
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,11 @@ _LATEX = {
     # After a line break or a rule these would be read as its arguments.
     **{character: f"{{{character}}}" for character in "[]*"},
 }
+# Without graphicx, a wide table keeps its size.
+_SHRINK_TO_FIT = (
+    r"\providecommand{\resizebox}[2]{}"
+    r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{"
+)
 
 
 class Grid(NamedTuple):
@@ -41,13 +46,15 @@ class Grid(NamedTuple):
             r"\begin{table}",
             r"\centering\footnotesize",
             rf"\caption{{{latex_text(f'{self.title}. {self.note}'.strip())}}}",
+            r"\smallskip",
+            _SHRINK_TO_FIT,
             rf"\begin{{tabular}}{{{columns}}}",
             r"\toprule",
             line(self.headings),
             r"\midrule",
             *map(line, self.rows),
             r"\bottomrule",
-            r"\end{tabular}",
+            r"\end{tabular}}",
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"

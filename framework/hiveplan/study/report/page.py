@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import importlib.resources
 import itertools
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def write_report(analysis: Analysis, folder: Path) -> None:
         "ranking": [tables.ranking_table(analysis), tables.sets_table(analysis)],
         "tests": [tables.pairs_table(analysis)],
         "stages": list(tables.stage_tables(analysis)),
-        "paper-tables": [grid for each in paper.values() for grid in each],
+        "paper-tables": [_unnumbered(grid) for each in paper.values() for grid in each],
     }
     for name, each in grids.items():
         write_atomically(folder / f"{name}.tex", _latex(each))
@@ -60,7 +61,12 @@ def write_report(analysis: Analysis, folder: Path) -> None:
 
 
 def _latex(grids: Iterable[Grid]) -> str:
-    return "% Needs \\usepackage{booktabs}.\n" + "\n".join(grid.latex() for grid in grids)
+    return "% Needs \\usepackage{booktabs,graphicx}.\n" + "\n".join(grid.latex() for grid in grids)
+
+
+def _unnumbered(grid: Grid) -> Grid:
+    """LaTeX puts its own number where the page has the paper's."""
+    return grid._replace(title=re.sub(r"^Table \d+\. ", "", grid.title))
 
 
 def _machines(analysis: Analysis) -> Grid:
