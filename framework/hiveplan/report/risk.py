@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from hiveplan.model.clock import Clock, long_text
@@ -14,6 +15,7 @@ _POLICIES = {
     "asap": "Each activity starts as soon as possible.",
 }
 _MOST_LAGS = 5
+_CLEAR_LEAD = 0.1
 
 
 def introduction(simulation: Simulation) -> list[str]:
@@ -36,6 +38,27 @@ def introduction(simulation: Simulation) -> list[str]:
         ]
         named = ", ".join([f"'{simulation.estimator['name']}'", *settings])
         said.append(f"Where the file has one duration, the estimator ({named}) gave the range.")
+    return said
+
+
+def headline(simulation: Simulation) -> str:
+    """The last schedule's chance, and any stage that does clearly better."""
+    clock, last = Clock(simulation.project.calendar), simulation.stages[-1]
+    safest = max(simulation.stages, key=lambda stage: stage.on_time.value)
+
+    def by(period: float) -> str:
+        whole = math.ceil(period)
+        return (
+            f"by {long_text(clock.finish(whole))}" if clock.dated else f"within {clock.span(whole)}"
+        )
+
+    said = (
+        f"Under simulated delays, the {last.name} stage's schedule finishes "
+        f"{by(simulation.deadline)} in {last.on_time.value:.1%} of scenarios"
+    )
+    said += f", and {by(last.p80.value)} in at least 80%." if last.on_time.value < 0.8 else "."
+    if safest.on_time.value > last.on_time.value + _CLEAR_LEAD:
+        said += f" The {safest.name} stage's is on time in {safest.on_time.value:.1%}."
     return said
 
 

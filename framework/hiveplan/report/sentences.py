@@ -32,10 +32,12 @@ def sentences(result: Result, *, with_frame: bool = True) -> list[str]:
         said.append(f"The execution time-frame is {clock.frame_text(*result.time_frame)}.")
     names = {number: each.name for number, each in enumerate(result.project.activities)}
     for stage in result.stages:
-        if stage.details.get("estimated"):
+        if estimated := stage.details.get("estimated"):
+            ranges = (
+                "range of 1 activity" if estimated == 1 else f"ranges of {estimated} activities"
+            )
             said.append(
-                f"The estimator '{stage.details.get('estimator')}' supplied the duration ranges of "
-                f"{stage.details['estimated']} activities."
+                f"The estimator '{stage.details.get('estimator')}' supplied the duration {ranges}."
             )
         if (trimmed := stage.details.get("trimmed")) and isinstance(trimmed, list):
             shown = [

@@ -109,5 +109,5 @@ def _print_gantt(console: Console, result: Result, stage: StageResult) -> None:
         console.print(row, no_wrap=True, overflow="crop")
     if len(order) > len(names):
         console.print(
-            f"and {len(order) - len(names)} more activities; --json lists them all.", style="dim"
+            f"and {len(order) - len(names)} more; --json lists every activity.", style="dim"
         )

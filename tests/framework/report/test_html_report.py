@@ -1,3 +1,4 @@
+import html
 from dataclasses import replace
 from datetime import date
 from xml.etree import ElementTree
@@ -103,3 +104,15 @@ def test_characters_that_xml_forbids_are_spelt_out(tmp_path):
         result.export(tmp_path / name)
     result.report(tmp_path / "r.html")
     assert r"a\x07\ud800" in "".join(ElementTree.parse(tmp_path / "r.svg").getroot().itertext())
+
+
+def test_the_report_says_at_the_top_how_likely_the_finish_is(tmp_path):
+    result = footbridge()
+    rushed = hiveplan.simulate(result, scenarios=500, deadline=result.stages[0].makespan + 4)
+    first, _, last = (stage.on_time.value for stage in rushed.stages)
+    assert last < 0.3 < 0.6 < first
+    result.report(tmp_path / "r.html", rushed)
+    top = html.unescape((tmp_path / "r.html").read_text("utf-8").partition("<svg")[0])
+    p80 = date.fromisoformat(rushed.to_dict()["stages"][-1]["p80"]["date"])
+    assert f"in {last:.1%} of scenarios, and by {p80:%a} {p80.day} {p80:%b %Y} in at least" in top
+    assert f"The makespan stage's is on time in {first:.1%}." in top
