@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from hiveplan import Problem, Source, check, read
+from hiveplan import Problem, Source, check, limits, read
 from hiveplan.engine.recipe import load_recipe
 from hiveplan.engine.registry import Registry
 from hiveplan.model.result_file import load_stored_result
@@ -18,6 +18,7 @@ from hiveplan.study.definition import load_study
 from hiveplan.study.instances import Instance
 from hiveplan.study.outside import Host, read_outside_runs
 from hiveplan.study.runs import Measure
+from hiveplan_plugins.readers.plans.head_count import tasks_in_workbook
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 SEEDS = Path(__file__).with_name("seeds")
@@ -60,6 +61,8 @@ def workbook(file: Path) -> object:
             for name in seed.namelist():
                 copy.writestr(name, sheet if name.endswith("/sheet1.xml") else seed.read(name))
         file.write_bytes(packed.getvalue())
+        # Only a very long sheet has its tasks counted beforehand.
+        tasks_in_workbook({"sheet": sheet + b"<row " * (limits.ACTIVITIES + 1)})
     return reader("xlsx")(file)
 
 

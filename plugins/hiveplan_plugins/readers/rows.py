@@ -93,7 +93,8 @@ class Tally:
 def leading_numbers(text: str) -> int:
     """How many numbers the first row holds, up to 9, or 0 if it holds anything else."""
     first = next(iter(Rows(text)), Row(1, ""))
-    words = list(itertools.islice(first.words(), 9))
+    # The cut keeps recognition cheap when a large file in another format is all one line.
+    words = list(itertools.islice(Row(1, first.text[:100_000]).words(), 9))
     return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
 
 

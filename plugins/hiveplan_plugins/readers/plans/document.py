@@ -16,6 +16,7 @@ from hiveplan.reading import (
     load_document,
     unknown_name,
 )
+from hiveplan_plugins.readers.plans.head_count import entries_in_document
 from hiveplan_plugins.readers.plans.notation import Notation
 from hiveplan_plugins.readers.plans.parts import (
     Lag,
@@ -26,7 +27,7 @@ from hiveplan_plugins.readers.plans.parts import (
     at,
     within_limit,
 )
-from hiveplan_plugins.readers.plans.predecessors import Predecessors
+from hiveplan_plugins.readers.plans.predecessors import Predecessors, count_links
 from hiveplan_plugins.readers.plans.settings import SETTINGS, Setting, begin_plan
 
 _KEYS = ("format", *SETTINGS, "ends", "resources", "activities", "links")
@@ -36,12 +37,19 @@ _LINK_KEYS = ("from", "to", "type", "lag", "max_lag")
 _MARK = re.compile(r"""^ {0,8}["']?activities["']? {0,8}:|"activities"\s{0,8}:""", re.MULTILINE)
 
 
+def _is_marked(text: str) -> bool:
+    # Finding the word is far quicker than trying the pattern at every place in a large file.
+    first = text.find("activities")
+    return first >= 0 and bool(_MARK.search(text, text.rfind("\n", 0, first) + 1))
+
+
 def read_document(source: Source) -> Project | None:
     """Hiveplan's YAML or JSON project: named activities, modes, estimates, links and a calendar."""
-    if source.path.suffix.lower() not in (".yaml", ".yml", ".json") and not _MARK.search(
-        source.text
-    ):
+    if source.path.suffix.lower() not in (".yaml", ".yml", ".json") and not _is_marked(source.text):
         return None
+    count, key_line = entries_in_document(source.text)
+    dummies = 2 * ("listed" in source.text.lower())
+    within_limit(count - dummies, limits.ACTIVITIES, "activities", key_line)
     document = load_document(source)
     if not isinstance(document, Table):
         raise source.error("a project is a mapping with a list of 'activities'", 1)
@@ -51,10 +59,14 @@ def read_document(source: Source) -> Project | None:
     _check_keys(document, _KEYS)
     if document.get("activities") is None:
         raise error_at(document, "activities", "a project needs a list of 'activities'")
+    if (ends := _text(document, "ends").strip().lower()) not in ("", "added", "listed"):
+        raise error_at(document, "ends", f"ends must be 'added' or 'listed', not '{ends}'")
     if isinstance(listed := document["activities"], Table | Items):
-        count = len(listed) - 2 * (document.get("ends") == "listed")
+        count = len(listed) - 2 * (ends == "listed")
         within_limit(count, limits.ACTIVITIES, "activities", _line(document, "activities"))
     activities = list(_named(document, "activities", "duration", _ACTIVITY_KEYS))
+    after = (text for entry in activities for text in _texts(entry, "after"))
+    within_limit(count_links(after), limits.ARCS, "links", _line(document, "activities"))
     settings = {key: Setting(_texts(document, key), _line(document, key)) for key in SETTINGS}
     dates = [_text(entry, key) for entry in activities for key in _WINDOW]
     notation = begin_plan(source.path.stem, settings, dates=dates)
@@ -69,8 +81,6 @@ def read_document(source: Source) -> Project | None:
                 predecessors.add(text, task, line)
     for entry in _tables(document, "links", _LINK_KEYS):
         notation.plan.add_link(_link(entry, notation, predecessors))
-    if (ends := _text(document, "ends")) not in ("", "added", "listed"):
-        raise error_at(document, "ends", f"ends must be 'added' or 'listed', not '{ends}'")
     with at(_line(document, "activities")):
         return notation.plan.build(add_ends=ends != "listed")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hiveplan import InputError
 from hiveplan.reading import LINK_KINDS, unknown_name
@@ -18,6 +18,7 @@ _DECIMAL_COMMA = re.compile(
     r"((?:[+-]|max) ?[0-9]{1,20}),(?=[0-9]{1,20} ?(?:%|e?[mhdw][a-z]{0,6}\b))", re.IGNORECASE
 )
 _DOUBTFUL_COMMA = re.compile(r"(?:[+-]|max) ?[0-9]{1,20},[0-9]{1,20} ?(?:$|,)", re.IGNORECASE)
+_SEPARATOR = re.compile("[;\n]")
 _NONE = frozenset({"-", "\u2013", "\u2014", "none", "n/a", "na"})
 
 
@@ -63,15 +64,12 @@ class Predecessors:
             return
         if text.lower() in _NONE:
             return
-        if re.search("[;\n]", text):
-            entries = re.split("[;\n]", text)
-        elif self._notation.decimal == "," and _DOUBTFUL_COMMA.search(text):
+        either_way = self._notation.decimal == "," and not _SEPARATOR.search(text)
+        if either_way and _DOUBTFUL_COMMA.search(text):
             raise InputError(
                 f"the comma in '{text}' is ambiguous: put a unit after a lag, or ; between links"
             )
-        else:
-            entries = _DECIMAL_COMMA.sub(r"\1.", text).split(",")
-        for entry in filter(None, (" ".join(each.split()) for each in entries)):
+        for entry in (" ".join(each.split()) for each in _split(text)):
             words = entry.split()
             spaced = not self._find(entry) and all(map(str.isdigit, words))
             yield from words if spaced else [entry]
@@ -89,6 +87,17 @@ class Predecessors:
 
     def _find(self, reference: str) -> Task | None:
         return self._tasks.get(reference) or self._tasks.get(_key(reference))
+
+
+def count_links(texts: Iterable[str]) -> int:
+    """The links in these texts, counted far sooner than they can be made."""
+    return sum(len(_split(text)) for text in texts)
+
+
+def _split(text: str) -> list[str]:
+    if _SEPARATOR.search(text):
+        return list(filter(str.strip, _SEPARATOR.split(text)))
+    return list(filter(str.strip, _DECIMAL_COMMA.sub(r"\1.", text).split(",")))
 
 
 def _key(name: str) -> str:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from hiveplan import InputError, Project, Source
-from hiveplan.limits import ACTIVITIES
+from hiveplan.limits import ACTIVITIES, ARCS
 from hiveplan.reading import PROJECT_FORMAT, Row, Sheet, check_format, column_key, read_csv
 from hiveplan_plugins.readers.plans.columns import ESTIMATES, SETTING_NAMES, find_columns, is_header
 from hiveplan_plugins.readers.plans.parts import Supply, Task, TaskMode, at, within_limit
-from hiveplan_plugins.readers.plans.predecessors import Predecessors
+from hiveplan_plugins.readers.plans.predecessors import Predecessors, count_links
 from hiveplan_plugins.readers.plans.settings import Setting, begin_plan
 
 NO_HEADER = (
@@ -19,6 +19,7 @@ NO_HEADER = (
     "Predecessors; `hiveplan template` writes one to fill in"
 )
 _ASSIGNMENT = re.compile(r"([^,;\[]+)(?:\[([^\]]{0,40})\])?")
+_LINKS = ("predecessors", "successors")
 _WINDOW = ("earliest_start", "latest_finish")
 
 
@@ -48,6 +49,11 @@ class TaskTable:
             raise sheet.error(sheet.header, "the table has no tasks under its header")
         names = {self._cell(row, "name") or self._cell(row, "id") for row in sheet.rows}
         within_limit(len(names - {""}), ACTIVITIES, "activities", sheet.header.line)
+        for role in _LINKS:
+            texts = [self._cell(row, role) for row in sheet.rows]
+            # A further mode's row may repeat the first row's links.
+            count = count_links(set(texts) if "mode" in self._columns else texts)
+            within_limit(count, ARCS, "links", sheet.header.line)
         dates = [self._cell(row, role) for row in sheet.rows for role in ("start", *_WINDOW)]
         self._notation = begin_plan(name, settings, sheet.decimal, dates)
         self.plan = self._notation.plan
@@ -69,8 +75,7 @@ class TaskTable:
         predecessors = Predecessors(self._notation, numbered="id" not in self._columns)
         linked: set[tuple[Task, str, str]] = set()
         for row, task in zip(rows, tasks, strict=True):
-            for role in ("predecessors", "successors"):
-                # A further mode's row may repeat the first row's links.
+            for role in _LINKS:
                 if (text := self._cell(row, role)) and (task, role, text) not in linked:
                     linked.add((task, role, text))
                     with at(row.line, f"activity '{task.name}'"):

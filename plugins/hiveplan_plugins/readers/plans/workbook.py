@@ -6,11 +6,14 @@ import io
 import warnings
 import zipfile
 from datetime import datetime, time
+from itertools import count, islice
+from operator import itemgetter
 from typing import Any
 
 from hiveplan import InputError, Project, Source, limits
 from hiveplan.reading import Row, find_sheet
 from hiveplan_plugins.readers.plans.columns import is_header
+from hiveplan_plugins.readers.plans.head_count import tasks_in_workbook
 from hiveplan_plugins.readers.plans.parts import within_limit
 from hiveplan_plugins.readers.plans.task_table import NO_HEADER, TaskTable
 
@@ -42,9 +45,7 @@ def _sheets(source: Source) -> dict[str, list[Row]]:
             # zipfile never unpacks more than an entry declares.
             if sum(entry.file_size for entry in archive.infolist()) > limits.XLSX_BYTES:
                 raise InputError(f"unpacks to more than the limit of {limits.XLSX_BYTES >> 20} MB")
-            parts = map(archive.read, archive.infolist())
-            count = sum(part.count(b"<c ") + part.count(b"<c>") for part in parts)
-            within_limit(count, limits.SHEET_CELLS, "cells", 1)
+            _check_counts({each.filename: archive.read(each) for each in archive.infolist()})
         cells = _cells(source, data_only=False)
         if any(each.data_type == "f" for row in cells.values() for each in row):
             formulas, cells = cells, _cells(source, data_only=True)
@@ -62,19 +63,33 @@ def _sheets(source: Source) -> dict[str, list[Row]]:
     return sheets
 
 
+def _check_counts(parts: dict[str, bytes]) -> None:
+    cells = sum(part.count(b"<c ") + part.count(b"<c>") for part in parts.values())
+    rows = sum(part.count(b"<row") for part in parts.values())
+    within_limit(cells, limits.SHEET_CELLS, "cells", 1)
+    within_limit(rows, limits.SHEET_CELLS, "rows", 1)
+    tasks, line = tasks_in_workbook(parts)
+    within_limit(tasks, limits.ACTIVITIES, "activities", line)
+
+
 def _cells(source: Source, *, data_only: bool) -> dict[tuple[str, int], tuple[Any, ...]]:
     import openpyxl
 
-    found, count = {}, 0
+    found, cells, lines = {}, 0, 0
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=data_only)
         for sheet in book.worksheets:
             # Some programs store a wrong size, which would cut the table short.
             sheet.reset_dimensions()
-            for line, row in enumerate(sheet.iter_rows(), 1):
-                within_limit(count := count + max(1, len(row)), limits.SHEET_CELLS, "cells", line)
+            # openpyxl makes up a blank row for each number left out, however large the next one is.
+            rows = zip(
+                islice(sheet.iter_rows(), limits.SHEET_CELLS + 1), numbers := count(1), strict=False
+            )
+            for row, line in filter(itemgetter(0), rows):
+                within_limit(cells := cells + len(row), limits.SHEET_CELLS, "cells", line)
                 if any(cell.value is not None for cell in row):
                     found[sheet.title, line] = row
+            within_limit(lines := lines + next(numbers) - 1, limits.SHEET_CELLS, "rows", 1)
     return found
 
 

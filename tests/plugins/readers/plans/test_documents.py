@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -28,6 +29,12 @@ TWO = "activities:\n- {name: A, duration: 1}\n- {name: B, duration: 1}\n"
 @pytest.mark.parametrize("saved", SAVED_AS.values(), ids=SAVED_AS)
 def test_encodings_and_line_ends_change_nothing(saved):
     assert read_text(saved(EXAMPLE)) == read_text(EXAMPLE)
+
+
+def test_tabs_may_indent_it():
+    tabbed = re.sub(r"(?m)^(  )+", lambda indent: indent[0].replace("  ", "\t"), EXAMPLE)
+    assert "\n\t\t" in tabbed
+    assert read_text(tabbed) == read_text(EXAMPLE)
 
 
 def test_json_is_the_same_format():

@@ -186,6 +186,28 @@ def test_broken_workbooks(monkeypatch):
         read_text(whole)
 
 
+def with_rows(xml):
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook([["Name", "Duration"], ["A", 1]]))) as whole,
+        zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as changed,
+    ):
+        for name in whole.namelist():
+            end, added = b"</sheetData>", xml.encode() if name.endswith("sheet2.xml") else b""
+            changed.writestr(name, whole.read(name).replace(end, added + end))
+    return data.getvalue()
+
+
+def test_a_format_in_the_last_row_of_a_sheet_changes_nothing():
+    stray = with_rows('<row r="1048576"><c r="A1048576" s="0"/></row>')
+    assert read_text(stray).digest == read_text(with_rows("")).digest
+
+
+@pytest.mark.parametrize("number", ["2000001", "1e99"])
+def test_a_row_far_past_the_end_of_a_sheet_is_refused(number):
+    with pytest.raises(InputError, match="more rows than the limit of 2,000,000"):
+        read_text(with_rows(f'<row r="{number}"/>'))
+
+
 def test_the_templates_hold_one_plan_and_never_replace_a_file(tmp_path):
     paths = [tmp_path / f"plan.{suffix}" for suffix in ("csv", "xlsx", "yaml")]
     assert [run("template", path).status for path in paths] == [0, 0, 0]
