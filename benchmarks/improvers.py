@@ -7,14 +7,24 @@ from __future__ import annotations
 
 import argparse
 import statistics
+import tempfile
 from pathlib import Path
 
 import common
 from makespan_runs import gap_cell, run_hiveplan
 
 import hiveplan
+from hiveplan.study.generator import Family, progen_max_text
 
-IMPROVERS = ("mode_search", "order_search", "squeeze", "clause_learning", "cycle_blocks")
+SHORTENING = ("mode_search", "order_search", "squeeze", "clause_learning")
+FIRST_SCHEDULE = ("cycle_blocks", "mend_lags")
+IMPROVERS = (*SHORTENING, *FIRST_SCHEDULE)
+GENERATED = {
+    "2,000, tight": Family(activities=2000, tightness=0.9),
+    "5,000": Family(activities=5000),
+    "5,000, one mode": Family(activities=5000, modes=1, tightness=0.9),
+    "2,000, tightest": Family(activities=2000, tightness=1),
+}
 SETS = ("mm100", "mm_j30", "ubo100", "mmlib100", "j120")
 
 
@@ -35,12 +45,19 @@ def robustness_ratio(path: Path) -> float:
 
 
 def large_projects(jobs: int) -> str:
-    """Blocks only serve to find a first schedule, which is hard in the largest projects alone."""
-    paths, rows = common.instances("ubo1000"), []
-    for label, improvers in (("none", IMPROVERS), ("`cycle_blocks`", IMPROVERS[:-1])):
-        makespans = common.run_all(run, [(path, 5, list(improvers)) for path in paths], jobs)
-        rows.append([label, *(each or "none" for each in makespans)])
-    return common.markdown_table(("Switched off", *(path.stem for path in paths)), rows)
+    """A first schedule is hard to find in the largest projects alone."""
+    paths = {each.stem: each for each in common.instances("ubo1000")[2::3]}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (generated,) in GENERATED.items():
+            paths[name] = Path(folder, f"{len(paths)}.sch")
+            paths[name].write_text(progen_max_text(generated.project))
+        rows = []
+        for off in ((), *((each,) for each in FIRST_SCHEDULE), FIRST_SCHEDULE):
+            improvers = [each for each in IMPROVERS if each not in off]
+            tasks = [(path, 10, improvers) for path in paths.values()]
+            label = ", ".join(f"`{each}`" for each in off) or "none"
+            rows.append([label, *(each or "-" for each in common.run_all(run, tasks, jobs))])
+    return common.markdown_table(("Switched off", *paths), rows)
 
 
 def is_proven(task: tuple[Path, list[str]]) -> bool:
@@ -64,7 +81,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     setups = {"none": list(IMPROVERS)}
-    setups |= {f"`{off}`": [each for each in IMPROVERS if each != off] for off in IMPROVERS}
+    setups |= {f"`{off}`": [each for each in IMPROVERS if each != off] for off in SHORTENING}
     setups["all"] = []
     print(f"{common.hardware()}\n\n{common.markdown_table(('Switched off', *SETS), [])}")
     for label, improvers in setups.items():

@@ -4,6 +4,7 @@ from hiveplan import hookimpl
 from hiveplan.protocols import Components
 from hiveplan_plugins.improvers.clause_learning import clause_learning
 from hiveplan_plugins.improvers.cycle_blocks import cycle_blocks
+from hiveplan_plugins.improvers.mend_lags import mend_lags
 from hiveplan_plugins.improvers.mode_search import mode_search
 from hiveplan_plugins.improvers.order_search import order_search
 from hiveplan_plugins.improvers.robustness_search import robustness_search
@@ -12,5 +13,13 @@ from hiveplan_plugins.improvers.squeeze import squeeze
 
 @hookimpl
 def hiveplan_improvers() -> Components:
-    improvers = mode_search, order_search, squeeze, clause_learning, cycle_blocks, robustness_search
+    improvers = (
+        mode_search,
+        order_search,
+        squeeze,
+        clause_learning,
+        cycle_blocks,
+        mend_lags,
+        robustness_search,
+    )
     return {improver.__name__: improver for improver in improvers}

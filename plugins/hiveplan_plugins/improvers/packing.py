@@ -27,7 +27,7 @@ from hiveplan.kernels import (
 REACH = 5
 NOISE_DRAWS = 2048
 # Prices are for one period of a lag, or for a typical demand in one period.
-_HEAT, _RISE, _FADE, _FLOOR = 0.02, 0.15, 0.994, 0.15
+_HEAT, _RISE, _FADE = 0.02, 0.15, 0.994
 _BUDGET_WEIGHT = 0.3
 
 
@@ -45,6 +45,7 @@ class Packing(NamedTuple):
     period_costs: Floats
     noise: Floats
     stream: Ints
+    floor: float  # no price fades below this
 
 
 @inline
@@ -130,30 +131,33 @@ def _replace(network: Network, packing: Packing, activity: int, deadline: int) -
 
 
 @inline
-def _repriced(price: float, weight: float, broken: bool) -> float:
-    return max(_FLOOR * weight, price * _FADE) + _RISE * weight * broken
+def _repriced(price: float, floor: float, weight: float, broken: bool) -> float:
+    return max(floor * weight, price * _FADE) + _RISE * weight * broken
 
 
 @subroutine
 def _reprice(network: Network, packing: Packing) -> bool:
     """Returns whether nothing is broken."""
-    modes, starts, faults = packing.modes, packing.starts, 0
+    modes, starts, floor, faults = packing.modes, packing.starts, packing.floor, 0
     for arc in range(len(packing.lag_prices)):
         source, target = network.sources[arc], network.targets[arc]
         broken = starts[source] + network.lags[arc, modes[source], modes[target]] > starts[target]
-        packing.lag_prices[arc] = _repriced(packing.lag_prices[arc], 1.0, broken)
+        packing.lag_prices[arc] = _repriced(packing.lag_prices[arc], floor, 1.0, broken)
         faults += broken
     for resource in range(len(network.capacities)):
         prices, weight = packing.load_prices[resource], packing.load_weights[resource]
         for period in range(len(prices)):
-            prices[period] = _repriced(prices[period], weight, packing.free[resource, period] < 0)
-            faults += packing.free[resource, period] < 0
+            broken = packing.free[resource, period] < 0
+            prices[period] = _repriced(prices[period], floor, weight, broken)
+            faults += broken
     for resource in range(len(packing.spare)):
         weight, broken = (
             _BUDGET_WEIGHT * packing.budget_weights[resource],
             packing.spare[resource] < 0,
         )
-        packing.budget_prices[resource] = _repriced(packing.budget_prices[resource], weight, broken)
+        packing.budget_prices[resource] = _repriced(
+            packing.budget_prices[resource], floor, weight, broken
+        )
         faults += broken
     return faults == 0
 

@@ -3,6 +3,7 @@
 import pytest
 
 import hiveplan
+from hiveplan_plugins.improvers.learning import learner
 from tests.support.tiny import optimum, tiny_project
 
 CASES = [
@@ -37,7 +38,17 @@ def test_every_answer_is_proven_and_right(settings):
             ), project.name
 
 
-@pytest.mark.parametrize("improver", ["mode_search", "order_search", "squeeze", "cycle_blocks"])
+def test_propagation_may_be_paused_at_any_point(monkeypatch):
+    monkeypatch.setattr(learner, "_OVERTIME", 1)
+    for project, best in CASES:
+        result = solve(project, 20_000, **IDLE_COLONY, improvers=["clause_learning"], bounds=[])
+        answer = result.schedule.makespan if result.stages else None
+        assert (result.status, answer) == ("infeasible" if best is None else "optimal", best)
+
+
+@pytest.mark.parametrize(
+    "improver", ["mode_search", "order_search", "squeeze", "cycle_blocks", "mend_lags"]
+)
 def test_a_heuristic_claims_nothing_false(improver):
     for project, best in CASES[:30]:
         result = solve(project, 400, improvers=[improver])

@@ -1,8 +1,11 @@
 """Each improver does its own job better than the colony does without it."""
 
+from dataclasses import replace
+
 import pytest
 
 import hiveplan
+from hiveplan.study.generator import Family
 from tests.support.shared import BENCHMARKS, needs_shared, referee_faults
 from tests.support.workshop import batches, workshop
 
@@ -45,6 +48,45 @@ def test_blocks_name_a_cycle_that_is_too_tight():
     assert result.status == "infeasible"
     assert "'open " in result.reason
     assert "too tight for the resources" in result.reason
+
+
+def stretched(project, factor):
+    """Durations one period short of a multiple, so that no grid fits them exactly."""
+    activities = [
+        replace(
+            each,
+            modes=tuple(
+                replace(mode, duration=max(0, mode.duration * factor - 1)) for mode in each.modes
+            ),
+        )
+        for each in project.activities
+    ]
+    arcs = [
+        replace(arc, lags=tuple(tuple(lag * factor for lag in row) for row in arc.lags))
+        for arc in project.arcs
+    ]
+    return replace(project, activities=tuple(activities), arcs=tuple(arcs))
+
+
+def with_deadline(project, deadline):
+    end = len(project.activities) - 1
+    return replace(
+        project, arcs=(*project.arcs, hiveplan.Arc(end, 0, ((-deadline,),), maximum=True))
+    )
+
+
+@pytest.mark.parametrize("kind", ["several modes", "one mode", "minutes", "deadline"])
+def test_mending_finds_a_schedule_where_decoding_does_not(kind):
+    modes = 1 if kind == "one mode" else 3
+    ((project, witness),) = Family(activities=400, modes=modes, tightness=0.8, max_lags=0.3)
+    if kind == "minutes":
+        project = stretched(project, 480)
+    if kind == "deadline":
+        project = with_deadline(project, witness.makespan)
+    settings = {"decoder.retries": 1, "optimiser.population": 4}
+    helped, alone = (solve(project, each, 6000, **settings) for each in (["mend_lags"], []))
+    assert (helped.status, alone.status) == ("feasible", "unknown")
+    assert not hiveplan.check(project, helped.schedule)
 
 
 def most_robust(slack, improvers):

@@ -22,6 +22,7 @@ from hiveplan_plugins.improvers.learning.state import (
     LEVEL,
     OVERFLOW,
     PREVIOUS_BOUND,
+    PROPAGATED,
     REASONS,
     UNSEEN,
     VARIABLE,
@@ -43,6 +44,9 @@ _GOOD_QUALITY = 4
 _CLEANING_WORDS = 60_000
 _LEARNT_WORDS = 4_000_000
 _WORK_PER_PLACEMENT = 12
+# A kernel cannot be interrupted, so these two keep each call well under a second.
+_OVERTIME = 6 * _WORK_PER_PLACEMENT * TURN
+_MOST_ACTIVITIES = 10_000
 _MOST_RESOURCES = 62
 _MOST_LITERALS = 3_000_000
 
@@ -79,7 +83,10 @@ def _decide(solver: Solver, guide: _Guide) -> bool:
 
 
 @kernel
-def _advance(solver: Solver, table: Timetable, guide: _Guide, deadline: int, most_work: int) -> int:
+def _advance(
+    solver: Solver, table: Timetable, guide: _Guide, deadline: int, most_work: int, overtime: int
+) -> int:
+    """No step begins after `most_work`, and one that has begun is paused at `overtime`."""
     counts, progress, end = solver.counts, guide.progress, 2 * len(solver.constraints.durations) - 2
     counts[WORK] = 0
     if -deadline > solver.bounds[end + 1] or progress[_CONFLICTS] >= progress[_NEXT_RESTART]:
@@ -95,7 +102,7 @@ def _advance(solver: Solver, table: Timetable, guide: _Guide, deadline: int, mos
                 )
                 progress[_NEXT_CLEANING] = counts[CLAUSE_WORDS] + _CLEANING_WORDS
             progress[_NEXT_RESTART] = progress[_CONFLICTS] + _RESTART_CONFLICTS
-        alive = alive and propagate(solver, table)
+        alive = alive and propagate(solver, table, overtime)
         longest_clause = LITERALS + 2 * len(solver.bounds)
         if counts[OVERFLOW] or counts[CLAUSE_WORDS] + longest_clause > len(solver.clauses):
             return GAVE_UP
@@ -108,6 +115,8 @@ def _advance(solver: Solver, table: Timetable, guide: _Guide, deadline: int, mos
                 guide.bump[0] *= 1e-100
                 for variable in range(len(solver.scores)):
                     solver.scores[variable] *= 1e-100
+        elif counts[DIRTY] or counts[PROPAGATED] < counts[EVENTS]:
+            return PAUSED
         elif counts[LEVEL] > 0 and progress[_CONFLICTS] >= progress[_NEXT_RESTART]:
             backtrack(solver, 0)
         else:
@@ -158,7 +167,11 @@ class Learner:
         network = problem.network
         resources = len(network.capacities) + len(network.budgets)
         literals = (len(problem.arcs) + resources * problem.size) * network.durations.shape[1] ** 3
-        return resources <= _MOST_RESOURCES and literals <= _MOST_LITERALS
+        return (
+            problem.size - 2 <= _MOST_ACTIVITIES
+            and resources <= _MOST_RESOURCES
+            and literals <= _MOST_LITERALS
+        )
 
     @property
     def root_bound(self) -> int:
@@ -177,7 +190,7 @@ class Learner:
         """Take one turn, and charge it as the decodings that the same work would buy."""
         unit = _WORK_PER_PLACEMENT * search.problem.size
         most_work = min(effort * unit, _WORK_PER_PLACEMENT * TURN)
-        outcome = _advance(self._solver, self._table, self._guide, deadline, most_work)
+        outcome = _advance(self._solver, self._table, self._guide, deadline, most_work, _OVERTIME)
         search.charge(screened=min(effort, 1 + int(self._solver.counts[WORK]) // unit))
         return outcome
 

@@ -172,8 +172,11 @@ def _propagate_capacity(solver: Solver, table: Timetable, resource: int) -> bool
 
 
 @subroutine
-def propagate(solver: Solver, table: Timetable) -> bool:
-    """Draw every conclusion, cheapest first. False means a conflict."""
+def propagate(solver: Solver, table: Timetable, most_work: int) -> bool:
+    """Draw conclusions, cheapest first. False means a conflict.
+
+    After `most_work` it leaves the rest to the next call.
+    """
     constraints, bounds, counts, trail = (
         solver.constraints,
         solver.bounds,
@@ -182,7 +185,7 @@ def propagate(solver: Solver, table: Timetable) -> bool:
     )
     fresh = False
     while True:
-        while counts[PROPAGATED] < counts[EVENTS]:
+        while counts[PROPAGATED] < counts[EVENTS] and counts[WORK] < most_work:
             event = counts[PROPAGATED]
             counts[PROPAGATED] += 1
             variable, fresh = trail[event, VARIABLE], False
@@ -193,7 +196,7 @@ def propagate(solver: Solver, table: Timetable) -> bool:
                 return False
             if solver.last_events[variable] <= event and not _propagate_sums(solver, variable):
                 return False
-        if counts[DIRTY] == 0:
+        if counts[DIRTY] == 0 or counts[WORK] >= most_work:
             return True
         resource = len(constraints.limits) - 1
         while not counts[DIRTY] >> resource & 1:
