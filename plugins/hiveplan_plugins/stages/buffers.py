@@ -3,36 +3,67 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hiveplan import Problem, Schedule
-from hiveplan.kernels import Ints, fill, ints, kernel
+from hiveplan.kernels import Ints, ints, kernel
 
 # Fractions of a period are carried as whole ticks, so that sums are exact.
 _TICKS = 1000
+_ACTIVITIES_PER_CALL = 200
+
+
+class Abandoned(Exception):
+    """The caller no longer wanted the buffers."""
 
 
 class _Arcs(NamedTuple):
-    """Sorted by their source: those out of `i` are `offsets[i]:offsets[i + 1]`."""
+    """Activities go by their place in the order of starts. Arcs are sorted by their source.
 
-    by_start: Ints
-    offsets: Ints
+    A block is a run of places that no backward arc leaves, so every cycle lies within one block.
+    """
+
+    offsets: Ints  # the arcs out of `i` are `offsets[i]:offsets[i + 1]`
     targets: Ints
     weights: Ints
     buffered: Ints  # 1 if the source's buffer lengthens the arc
+    block_starts: Ints
+    block_ends: Ints
 
 
 def insert_buffers(
-    problem: Problem, schedule: Schedule, wanted: Sequence[float]
+    problem: Problem,
+    schedule: Schedule,
+    wanted: Sequence[float],
+    abandon: Callable[[], bool] = lambda: False,
 ) -> tuple[Schedule, list[float], list[int]]:
     """The delayed schedule, the buffers that it holds, and the activities whose buffer was trimmed.
 
     A buffer delays finish-anchored minimum lags and the activities that take over its resources.
     Modes and the resource order stay. The largest buffers get the first claim on a maximum lag.
     """
+    by_start = np.argsort(schedule.starts, kind="stable")
+    places = np.argsort(by_start)
+    arcs = _arcs(problem, schedule, places)
+    asked = np.array([math.ceil(round(each * _TICKS, 3)) for each in wanted], np.int64)
+    starts, granted = np.array(schedule.starts, np.int64)[by_start] * _TICKS, asked[by_start]
+    largest_first = places[np.argsort(-asked, kind="stable")]
+    for first in range(0, problem.size, _ACTIVITIES_PER_CALL):
+        if first and abandon():
+            raise Abandoned
+        batch = largest_first[first : first + _ACTIVITIES_PER_CALL]
+        _insert(arcs, batch, granted, starts, ints(problem.size), ints(problem.size))
+    _push_across_blocks(arcs, starts)
+    starts, granted = starts[places], granted[places]
+    # Rounding every start up keeps each whole-numbered lag.
+    delayed = Schedule(schedule.modes, tuple((-(-starts // _TICKS)).tolist()))
+    return delayed, (granted / _TICKS).tolist(), np.flatnonzero(granted < asked).tolist()
+
+
+def _arcs(problem: Problem, schedule: Schedule, places: Ints) -> _Arcs:
     modes, chosen = schedule.modes, schedule.chosen_modes(problem.project)
     rows = [
         (
@@ -46,33 +77,34 @@ def insert_buffers(
     rows += [
         (giver, taker, chosen[giver].duration, True) for giver, taker in problem.handovers(schedule)
     ]
-    rows.sort(key=lambda row: row[0])
-    sources, targets, weights, buffered = np.array(rows, np.int64).reshape(-1, 4).T.copy()
-    asked = np.array([math.ceil(round(each * _TICKS, 3)) for each in wanted], np.int64)
-    starts, granted = np.array(schedule.starts, np.int64) * _TICKS, asked.copy()
+    table = np.array(rows, np.int64).reshape(-1, 4)
+    table[:, :2] = places[table[:, :2]]
+    sources, targets, weights, buffered = table[np.argsort(table[:, 0], kind="stable")].T.copy()
+    each_place = np.arange(problem.size)
+    reached_from = each_place.copy()
+    np.maximum.at(reached_from, targets, sources)
+    ends = np.flatnonzero(np.maximum.accumulate(reached_from) == each_place) + 1
+    blocks = np.searchsorted(ends, each_place, side="right")
     offsets = np.searchsorted(sources, np.arange(problem.size + 1))
-    arcs = _Arcs(np.argsort(starts, kind="stable"), offsets, targets, weights * _TICKS, buffered)
-    largest_first = np.argsort(-asked, kind="stable")
-    _insert(arcs, largest_first, granted, starts, ints(problem.size), ints(problem.size))
-    # Rounding every start up keeps each whole-numbered lag.
-    delayed = Schedule(modes, tuple((-(-starts // _TICKS)).tolist()))
-    return delayed, (granted / _TICKS).tolist(), np.flatnonzero(granted < asked).tolist()
+    block_starts = np.concatenate([[0], ends])[blocks]
+    return _Arcs(offsets, targets, weights * _TICKS, buffered, block_starts, ends[blocks])
 
 
 @kernel
 def _insert(
     arcs: _Arcs, order: Ints, buffers: Ints, starts: Ints, delays: Ints, pushing: Ints
 ) -> None:
+    """Trims each buffer to what its block can take, and delays the starts in that block."""
     for activity in order:
         if buffers[activity] == 0:
             continue
+        first, end = arcs.block_starts[activity], arcs.block_ends[activity]
         for arc in range(arcs.offsets[activity], arcs.offsets[activity + 1]):
             arcs.weights[arc] += buffers[activity] * arcs.buffered[arc]
-        fill(delays, 0)
         # A delay that comes back to the activity, or to the project's start, has nowhere to go.
         excess, waiting, pushing[activity] = 0, 1, 1
         while waiting:
-            for source in arcs.by_start:
+            for source in range(first, end):
                 if not pushing[source]:
                     continue
                 waiting, pushing[source] = waiting - 1, 0
@@ -81,11 +113,26 @@ def _insert(
                     delay = starts[source] + delays[source] + arcs.weights[arc] - starts[target]
                     if target == activity or target == 0:
                         excess = max(excess, delay)
-                    elif delay > delays[target]:
+                    elif target < end and delay > delays[target]:
                         waiting += 1 - pushing[target]
                         delays[target], pushing[target] = delay, 1
         buffers[activity] -= excess
-        for other in range(len(starts)):
+        for other in range(first, end):
             starts[other] += max(0, delays[other] - excess)
+            delays[other] = 0
         for arc in range(arcs.offsets[activity], arcs.offsets[activity + 1]):
             arcs.weights[arc] -= excess * arcs.buffered[arc]
+
+
+@kernel
+def _push_across_blocks(arcs: _Arcs, starts: Ints) -> None:
+    first = 0
+    while first < len(starts):
+        settled = True
+        for source in range(first, arcs.block_ends[first]):
+            for arc in range(arcs.offsets[source], arcs.offsets[source + 1]):
+                target, earliest = arcs.targets[arc], starts[source] + arcs.weights[arc]
+                if earliest > starts[target]:
+                    starts[target], settled = earliest, settled and target > source
+        if settled:
+            first = arcs.block_ends[first]

@@ -8,7 +8,10 @@ from typing import Literal
 
 from hiveplan import Outcome, StageRun, limits, parameter, three_estimates, uses
 from hiveplan.protocols import Estimator
-from hiveplan_plugins.stages.buffers import insert_buffers
+from hiveplan_plugins.stages.buffers import Abandoned, insert_buffers
+
+# After Ctrl-C the time-frame is still worth a short wait. Thousands of activities may need longer.
+_GRACE_SECONDS = 0.3
 
 
 @dataclass
@@ -31,7 +34,7 @@ class EntropyStage:
 
     needs_schedule = True
 
-    def __call__(self, run: StageRun) -> Outcome:
+    def __call__(self, run: StageRun) -> Outcome | None:
         schedule = run.earlier[-1].schedule
         slacks = run.problem.slack([schedule.modes], [schedule.starts], self.slack)[0].tolist()
         project = run.problem.project
@@ -44,7 +47,15 @@ class EntropyStage:
         if self.rounding == "activity":
             wanted = [math.ceil(each) for each in wanted]
         wanted = [each * unit for each in wanted]
-        buffered, buffers, trimmed = insert_buffers(run.problem, schedule, wanted)
+        try:
+            buffered, buffers, trimmed = insert_buffers(
+                run.problem,
+                schedule,
+                wanted,
+                lambda: run.budget.stopped and run.budget.elapsed > _GRACE_SECONDS,
+            )
+        except Abandoned:
+            return None
         details = {
             "estimator": getattr(self.estimator, "__name__", type(self.estimator).__name__),
             "estimated": sum(mode.longest is None and mode.duration > 0 for mode in modes),

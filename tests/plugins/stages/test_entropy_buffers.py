@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from hiveplan import PluginError, Problem, ProjectBuilder, check, solve
+from hiveplan import PluginError, Problem, ProjectBuilder, check, hookimpl, solve
 from hiveplan_plugins.estimators.spread import spread
 from hiveplan_plugins.stages.buffers import insert_buffers
 from hiveplan_plugins.stages.entropy import entropy
@@ -117,3 +117,23 @@ def test_buffered_schedules_are_feasible_and_keep_modes_and_resource_order(sched
             assert gap >= math.floor(held[giver]) >= 0
         trimmings += bool(trimmed)
     assert trimmings
+
+
+def test_a_buffer_before_a_maximum_lag_moves_both_of_its_ends():
+    project = plan({"a": 2, "b": 1, "c": 1}, ["ac", ("b", "c", {"max_lag": 0})])
+    assert buffered(project, [0, 1, 2, 3], [3, 0, 0]) == ([0, 4, 5, 6], [3, 0, 0], [])
+
+
+@pytest.mark.parametrize(("grace", "stages"), [(600, 2), (0, 1)])
+def test_after_ctrl_c_the_stage_is_left_out_if_it_takes_long(grace, stages, monkeypatch):
+    monkeypatch.setattr("hiveplan_plugins.stages.entropy._GRACE_SECONDS", grace)
+
+    class Impatient:
+        @hookimpl
+        def hiveplan_stage_started(self, name, budget):
+            if name == "entropy":
+                budget.stop()
+
+    project = plan({f"a{n}": [7, 9, 10] for n in range(300)})
+    recipe = {"stages": ["makespan", "entropy"]}
+    assert len(solve(project, recipe, evaluations=5, plugins=[Impatient()]).stages) == stages
