@@ -22,13 +22,6 @@ def hiveplan_new_best():
 """
 
 
-@pytest.fixture(autouse=True)
-def ctrl_c_is_not_ignored():
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
-
-
 class Impatient:
     def __init__(self, presses):
         self.presses = presses

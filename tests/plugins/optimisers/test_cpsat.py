@@ -56,7 +56,7 @@ def test_ctrl_c_ends_it_with_the_best_schedule():
         def hiveplan_stage_started(self):
             timer.start()
 
-    result = hiveplan.solve(sample_project(150), ALONE, time_limit=600, plugins=[Interrupter()])
+    result = hiveplan.solve(sample_project(150), ALONE, time_limit=60, plugins=[Interrupter()])
     assert result.interrupted
     assert result.status == "feasible"
 
