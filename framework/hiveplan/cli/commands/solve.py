@@ -66,6 +66,8 @@ def command(
         warn(resolved.registry.faults)
         project = read_source(Source.open(file), resolved.registry)
         warn(project.warnings)
+        if as_json or exports:
+            _ = project.digest  # cached now, so that Ctrl-C does not wait for it
         resolved.registry.add(ProgressBar(console(stderr=True)))
         result = run_recipe(project, resolved, seed, jobs)
     if as_json:
