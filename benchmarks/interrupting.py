@@ -2,7 +2,7 @@
 
     python benchmarks/interrupting.py
 
-The exit status is 1 if it takes a second, or if it gives no schedule that is marked as interrupted.
+The exit status is 1 if it takes a second, or loses a schedule, or marks no interruption.
 """
 
 from __future__ import annotations
@@ -18,8 +18,9 @@ from pathlib import Path
 import common
 
 SIZES = (1_000, 5_000, 20_000)
-PRESSES = {"makespan": (0.1, 1, 3), "entropy": (0,), "robustness": (0, 0.3, 1)}
-"""Seconds from the first schedule, or from a later stage's start, to Ctrl-C."""
+PREPARING = "preparing"
+PRESSES = {PREPARING: (0, 0.5, 2), "makespan": (0.1, 1, 3), "entropy": (0,), "robustness": (0, 1)}
+"""Seconds to Ctrl-C from a stage's start. For `makespan` they count from the first schedule."""
 MOST_SECONDS = 1
 HIVEPLAN = [sys.executable, "-m", "hiveplan"]
 ANNOUNCER = """
@@ -31,13 +32,12 @@ def hiveplan_new_best(stage):
 
 @hiveplan.hookimpl
 def hiveplan_stage_started(name):
-    if name != "makespan":
-        print(name, flush=True)
+    print("preparing" if name == "makespan" else name, flush=True)
 """
 
 
 def interrupt(folder: Path, stage: str, wait: float) -> tuple[float, bool]:
-    """The seconds from Ctrl-C to the end, and whether an interrupted schedule was printed."""
+    """The seconds from Ctrl-C to the end, and whether the result is as it should be."""
     options = ["--json", "--time-limit", "20", "--plugin", "announcer.py"]
     with subprocess.Popen(
         [*HIVEPLAN, "solve", "project.sch", *options],
@@ -53,7 +53,8 @@ def interrupt(folder: Path, stage: str, wait: float) -> tuple[float, bool]:
         solving.send_signal(signal.SIGINT)
         printed = solving.communicate()[0]
     seconds = time.perf_counter() - pressed
-    return seconds, solving.returncode == 0 and json.loads(printed)["interrupted"]
+    allowed = (0, 1) if stage == PREPARING else (0,)
+    return seconds, solving.returncode in allowed and json.loads(printed)["interrupted"]
 
 
 def main() -> int:
@@ -71,7 +72,7 @@ def main() -> int:
                 slowest = max(seconds for seconds, _ in ends)
                 rows[-1].append(f"{slowest:.2f} s")
                 if slowest >= MOST_SECONDS or not all(kept for _, kept in ends):
-                    faults.append(f"no schedule in time: {size:,} activities, {stage}")
+                    faults.append(f"no result in time: {size:,} activities, {stage}")
     print(common.hardware(), common.markdown_table(["Activities", *PRESSES], rows), sep="\n\n")
     print("", *faults, sep="\n")
     return 1 if faults else 0

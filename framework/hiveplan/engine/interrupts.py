@@ -14,12 +14,20 @@ from hiveplan.engine.budget import Budget
 _INSIST_AFTER_SECONDS = 0.2
 
 
-def stopping_on_interrupt(budget: Budget) -> contextlib.AbstractContextManager[None]:
+class Abandoned(BaseException):
+    """Ends a stage that has nothing to save. `except Exception` does not catch it."""
+
+
+def stopping_on_interrupt(
+    budget: Budget, may_abandon: Callable[[], bool]
+) -> contextlib.AbstractContextManager[None]:
     """The first Ctrl-C stops the budget, so searches end with their best. A second one raises."""
 
     def stop(*_: object) -> None:
         budget.stop()
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        if may_abandon():
+            raise Abandoned
 
     return _handling_interrupt(stop)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from hiveplan.engine.budget import Budget
 from hiveplan.engine.choices import Choice, choose
-from hiveplan.engine.interrupts import insisting_on_interrupt, stopping_on_interrupt
+from hiveplan.engine.interrupts import Abandoned, insisting_on_interrupt, stopping_on_interrupt
 from hiveplan.engine.recipe import Recipe, RecipeSource, load_recipe
 from hiveplan.engine.stage_run import Outcome, StageRun
 from hiveplan.errors import Infeasible, InputError, PluginError
@@ -71,7 +71,7 @@ def run_recipe(
     pipeline = _Pipeline(project, recipe, int(seed), int(jobs))
     if after is not None:
         pipeline.adopt(after)
-    with stopping_on_interrupt(pipeline.budget):
+    with stopping_on_interrupt(pipeline.budget, pipeline.may_abandon):
         return pipeline.run()
 
 
@@ -84,6 +84,10 @@ class _Pipeline:
         self.stages: list[StageResult] = []
         self.time_frame: tuple[int, int] | None = None
         self.lower_bound = 0
+        self._current: StageRun | None = None
+
+    def may_abandon(self) -> bool:
+        return self._current is not None and self._current._abandonable
 
     def adopt(self, result: Result) -> None:
         names = [stage.choice.name for stage in self.recipe.stages]
@@ -102,6 +106,8 @@ class _Pipeline:
             for number in range(len(self.stages), len(self.recipe.stages)):
                 if not self._run_stage(number):
                     break
+        except Abandoned:
+            pass
         except Infeasible as proof:
             if self.stages:
                 raise PluginError(
@@ -119,7 +125,7 @@ class _Pipeline:
         stage, events = self.recipe.stages[number], self.recipe.registry.events
         name = stage.choice.name
         shares = sum(each.share for each in self.recipe.stages[number:])
-        run = StageRun(
+        run = self._current = StageRun(
             self.problem,
             tuple(self.stages),
             self.time_frame,

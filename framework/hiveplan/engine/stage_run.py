@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from hiveplan.engine.budget import Budget
+from hiveplan.engine.interrupts import Abandoned
 from hiveplan.engine.record import Record
 from hiveplan.engine.search import Goal, Search
 from hiveplan.model.problem import Problem
@@ -42,6 +44,21 @@ class StageRun:
     budget: Budget
     jobs: int = 1
     announce: Callable[[TracePoint], None] = lambda point: None
+    _abandonable: bool = field(default=False, init=False, repr=False)
+
+    @contextlib.contextmanager
+    def abandonable(self) -> Iterator[None]:
+        """For slow work with nothing to save: Ctrl-C ends the stage at once, with no outcome."""
+        outer, self._abandonable = self._abandonable, True
+        try:
+            yield
+        except SystemError:
+            # Numba reports an exception that is raised in one of its callbacks as this.
+            if self.budget.stopped:
+                raise Abandoned from None
+            raise
+        finally:
+            self._abandonable = outer
 
     def search(self, goal: Goal, setup: SearchSetup) -> Outcome | None:
         """Run the optimiser on the stage's budget, once for each job, and return the best."""

@@ -34,12 +34,13 @@ class MakespanStage(SearchingStage):
     )
 
     def __call__(self, run: StageRun) -> Outcome | None:
-        problem = within_capacity(run.problem)
-        if getattr(self.objective, "is_makespan", False):
-            for preprocessor in self.preprocessors:
-                # The search needs most of the time more than it needs the last reduction.
-                if run.budget.progress < 0.3:
-                    problem = preprocessor(problem)
-        lower_bound = max([run.lower_bound, *(int(bound(problem)) for bound in self.bounds)])
+        with run.abandonable():
+            problem = within_capacity(run.problem)
+            if getattr(self.objective, "is_makespan", False):
+                for preprocessor in self.preprocessors:
+                    # The search needs most of the time more than it needs the last reduction.
+                    if run.budget.progress < 0.3 and not run.budget.stopped:
+                        problem = preprocessor(problem)
+            lower_bound = max([run.lower_bound, *(int(bound(problem)) for bound in self.bounds)])
         sampler = RuleSampler(self.mode_rules, self.priority_rules, self.repair)
         return run.search(Goal(problem, sampler, lower_bound), self)

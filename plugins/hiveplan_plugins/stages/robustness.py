@@ -26,7 +26,8 @@ class RobustnessStage(SearchingStage):
     needs_schedule = True
 
     def __call__(self, run: StageRun) -> Outcome | None:
-        problem = within_capacity(run.problem)
+        with run.abandonable():
+            problem = within_capacity(run.problem)
         deadline = run.time_frame[1] if run.time_frame else run.earlier[-1].makespan
         known = tuple(
             Schedule(tuple(modes), stage.schedule.starts)

@@ -43,6 +43,32 @@ def test_ctrl_c_gives_the_best_so_far(recipe):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+@pytest.mark.parametrize("reported_as", [None, SystemError])
+def test_ctrl_c_does_not_wait_for_a_preprocessor(reported_as):
+    reached = []
+
+    def slow(problem):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except BaseException as error:
+            raise reported_as or error from None
+        reached.append("the end")
+        return problem
+
+    result = solve(crowded_project(), settings={"makespan.preprocessors": [slow]})
+    assert (result.status, result.interrupted, reached) == ("unknown", True, [])
+
+
+def test_ctrl_c_in_a_later_stages_preparation_keeps_the_earlier_stages(monkeypatch):
+    monkeypatch.setattr(
+        "hiveplan_plugins.stages.robustness.within_capacity",
+        lambda problem: signal.raise_signal(signal.SIGINT) or problem,
+    )
+    result = solve(crowded_project(), evaluations=200)
+    assert result.interrupted
+    assert [stage.name for stage in result.stages] == ["makespan", "entropy"]
+
+
 def test_a_second_ctrl_c_does_not_wait():
     with pytest.raises(KeyboardInterrupt):
         solve(crowded_project(), time_limit=600, plugins=[Impatient(2)])
