@@ -15,11 +15,10 @@ def sentences(result: Result, *, with_frame: bool = True) -> list[str]:
     )
     if result.status == "infeasible":
         return [*said, f"Proven infeasible: {result.reason}."]
+    if not result.stages and result.interrupted:
+        return ["Interrupted before a schedule was found."]
     if not result.stages:
-        return [
-            *said,
-            "No schedule found within the budget. One may exist: try a longer --time-limit.",
-        ]
+        return ["No schedule found within the budget. One may exist: try a longer --time-limit."]
     span = clock.span if clock.calendar else str
     shortest = span(result.stages[0].makespan)
     if result.status == "optimal":

@@ -8,6 +8,7 @@ import pytest
 
 from hiveplan import check, hookimpl, solve
 from hiveplan.engine import pipeline
+from hiveplan.report.sentences import sentences
 from tests.support.cli import COMMAND, in_a_process
 from tests.support.crowded import crowded_project
 from tests.support.samples import MULTI
@@ -57,6 +58,7 @@ def test_ctrl_c_does_not_wait_for_a_preprocessor(reported_as):
 
     result = solve(crowded_project(), settings={"makespan.preprocessors": [slow]})
     assert (result.status, result.interrupted, reached) == ("unknown", True, [])
+    assert sentences(result) == ["Interrupted before a schedule was found."]
 
 
 def test_ctrl_c_in_a_later_stages_preparation_keeps_the_earlier_stages(monkeypatch):
