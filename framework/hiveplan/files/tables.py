@@ -16,7 +16,9 @@ from hiveplan.errors import InputError
 from hiveplan.files.source import Source
 
 # A title, notes or settings may stand above the header, but not without end.
-_HEADER_WITHIN = 60
+_KINDS_OF_ROW_ABOVE = 60
+_ROWS_ABOVE = 20_000
+_CHARACTERS_ABOVE = 400_000
 _SEPARATORS = (",", ";", "\t")
 _SEPARATOR_HINT = re.compile(r'\s*"?sep=([,;\t|])"?[ ]*\n', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -110,9 +112,9 @@ def read_csv(source: Source, is_header: IsHeader) -> Sheet | None:
     found = []
     for separator in (hint[1],) if hint else _SEPARATORS:
         # The cut keeps recognition cheap when a large file is in another format.
-        head = _records(source.text[:100_000], separator, str(source.path), strict=False)
-        if (header := _header_among(head, is_header)) is not None:
-            found.append((len(header.cells), separator))
+        first = _records(source.text[:_CHARACTERS_ABOVE], separator, str(source.path), strict=False)
+        if head := _through_header(first, is_header):
+            found.append((len(head[-1].cells), separator))
     if not found:
         return None
     _, separator = max(found, key=lambda each: each[0])
@@ -127,11 +129,10 @@ def find_sheet(
 ) -> Sheet | None:
     """The table among rows from any source, or None if none of the first is its header."""
     filled = (row for row in map(_trimmed, rows) if row.cells)
-    head = list(itertools.islice(filled, _HEADER_WITHIN))
-    if (header := _header_among(head, is_header)) is None:
+    if not (head := _through_header(filled, is_header)):
         return None
-    place = head.index(header)
-    sheet = Sheet(file, header, (*head[place + 1 :], *filled), tuple(head[:place]), decimal)
+    *above, header = head
+    sheet = Sheet(file, header, tuple(filled), tuple(above), decimal)
     for row in sheet.rows:
         if len(row.cells) > len(header.cells):
             raise sheet.error(
@@ -165,9 +166,18 @@ def _check_size(source: Source, separator: str) -> None:
             raise source.error(f"the table has more than the limit of {limit:,} {what}", 1)
 
 
-def _header_among(rows: Iterable[Row], is_header: IsHeader) -> Row | None:
-    first = itertools.islice(rows, _HEADER_WITHIN)
-    return next((row for row in first if is_header(list(map(column_key, row.cells)))), None)
+def _through_header(rows: Iterator[Row], is_header: IsHeader) -> list[Row]:
+    """The rows up to and with the header, or none. Rows that begin alike are of one kind."""
+    head, kinds = [], set()
+    for row in itertools.islice(rows, _ROWS_ABOVE):
+        head.append(row)
+        keys = list(map(column_key, row.cells))
+        if is_header(keys):
+            return head
+        kinds.add(next(filter(None, keys), ""))
+        if len(kinds) == _KINDS_OF_ROW_ABOVE:
+            break
+    return []
 
 
 def _records(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Row]:

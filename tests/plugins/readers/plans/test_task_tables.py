@@ -8,6 +8,7 @@ import pytest
 
 import hiveplan
 from hiveplan import InputError, limits
+from hiveplan.files.tables import csv_text
 from tests.support.cli import hiveplan as run
 from tests.support.cli import refusal
 from tests.support.plans import EXAMPLES, durations, early_starts, read_text, typed_links
@@ -30,6 +31,32 @@ def workbook(*sheets):
             sheet.append(row)
     book.save(data := io.BytesIO())
     return data.getvalue()
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_as_many_resources_and_holidays_as_allowed_fit_above_the_header(name, tmp_path):
+    def read(resources, holidays):
+        first = date(2030, 1, 1).toordinal()
+        rows = [
+            ["Start", "2027-01-04"],
+            *(["Holidays", str(date.fromordinal(first + n))] for n in range(holidays)),
+            *(
+                [key, f"Crew {n}", n + 1]
+                for n in range(resources)
+                for key in ("Capacity", "Budget")
+            ),
+            ["Name", "Duration", *(f"Crew {n}" for n in range(resources))],
+            ["Dig", 2, *[1] * resources],
+        ]
+        data = workbook(rows) if name.endswith("xlsx") else csv_text(rows).encode()
+        (tmp_path / name).write_bytes(data)
+        return hiveplan.read(tmp_path / name)
+
+    project = read(limits.RESOURCES, limits.HOLIDAYS)
+    assert [each.capacity for each in project.resources] == list(range(1, 1001))
+    assert len(project.calendar.holidays) == 10_000
+    with pytest.raises(InputError, match="more resource names than the limit of 1,000"):
+        read(limits.RESOURCES + 1, 0)
 
 
 def test_the_example_gives_one_schedule_from_yaml_csv_and_xlsx():
