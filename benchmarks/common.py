@@ -27,6 +27,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("HIVEPLAN_SHARED", CHECKOUT.parent / "shared"))
 OUT = CHECKOUT / "benchmarks" / "out"
 PAPER_SETS = ("mm30", "mm50", "mm100")
+HIVEPLAN = (sys.executable, "-m", "hiveplan")
 
 
 class Bounds(NamedTuple):

@@ -22,7 +22,6 @@ PREPARING = "preparing"
 PRESSES = {PREPARING: (0, 0.5, 2), "makespan": (0.1, 1, 3), "entropy": (0,), "robustness": (0, 1)}
 """Seconds to Ctrl-C from a stage's start. For `makespan` they count from the first schedule."""
 MOST_SECONDS = 1
-HIVEPLAN = [sys.executable, "-m", "hiveplan"]
 ANNOUNCER = """
 import hiveplan
 
@@ -40,7 +39,7 @@ def interrupt(folder: Path, stage: str, wait: float) -> tuple[float, bool]:
     """The seconds from Ctrl-C to the end, and whether the result is as it should be."""
     options = ["--json", "--time-limit", "20", "--plugin", "announcer.py"]
     with subprocess.Popen(
-        [*HIVEPLAN, "solve", "project.sch", *options],
+        [*common.HIVEPLAN, "solve", "project.sch", *options],
         cwd=folder,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
@@ -64,8 +63,10 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "announcer.py").write_text(ANNOUNCER)
         for size in SIZES:
-            generate = [*HIVEPLAN, "generate", "--activities", str(size), "--out", "project.sch"]
-            subprocess.run(generate, cwd=folder, check=True, capture_output=True)
+            generate = ["generate", "--activities", str(size), "--out", "project.sch"]
+            subprocess.run(
+                [*common.HIVEPLAN, *generate], cwd=folder, check=True, capture_output=True
+            )
             rows.append([f"{size:,}"])
             for stage, waits in PRESSES.items():
                 ends = [interrupt(Path(folder), stage, wait) for wait in waits]

@@ -98,7 +98,7 @@ def read(path: Path) -> Cost:
 
 
 def solve(path: Path) -> Cost:
-    command = [sys.executable, "-m", "hiveplan", "solve", path.name, "--evaluations", "1"]
+    command = [*common.HIVEPLAN, "solve", path.name, "--evaluations", "1"]
     began = time.perf_counter()
     done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True)
     refusal = done.stderr.strip().partition(": ")[2] if done.returncode == 2 else None

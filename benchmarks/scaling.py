@@ -27,7 +27,7 @@ MINUTES = 480
 def run_command(*arguments: object, cache: str | None = None) -> tuple[str, float, float]:
     """A whole process's output, seconds and peak megabytes."""
     environment = os.environ | ({"HIVEPLAN_CACHE": cache} if cache else {})
-    command = [sys.executable, "-m", "hiveplan", *map(str, arguments)]
+    command = [*common.HIVEPLAN, *map(str, arguments)]
     began = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         output = process.stdout.read()

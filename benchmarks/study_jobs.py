@@ -44,7 +44,7 @@ class Times(NamedTuple):
 
 def timed(study: Path, jobs: int) -> Times:
     out = study.with_name(f"jobs-{jobs}")
-    command = [sys.executable, "-m", "hiveplan", "compare", study, "--jobs", str(jobs)]
+    command = [*common.HIVEPLAN, "compare", study, "--jobs", str(jobs)]
     started = first_run = time.time()
     with subprocess.Popen(
         [*command, "--out", out], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True

@@ -35,7 +35,7 @@ FROM first WHERE instance != ?
 
 def compare(folder: Path, seeds: int) -> tuple[float, float]:
     """The seconds and the peak megabytes of the whole command."""
-    command = [sys.executable, "-m", "hiveplan", "compare", folder / "study.yaml", "--jobs", "2"]
+    command = [*common.HIVEPLAN, "compare", folder / "study.yaml", "--jobs", "2"]
     started = time.perf_counter()
     process = subprocess.Popen(
         [*command, "--seeds", str(seeds), "--out", folder], stdout=subprocess.DEVNULL
