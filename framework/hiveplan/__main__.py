@@ -4,13 +4,17 @@ import os
 import signal
 import sys
 
-_INTERRUPTED = 130
+from hiveplan.cli import EXIT_INTERRUPTED
+
+
+def _exit_now(*_: object) -> None:
+    os._exit(EXIT_INTERRUPTED)
 
 
 def main() -> None:
     usual = signal.getsignal(signal.SIGINT)
     # While it starts or ends there is nothing to save, and no place to catch KeyboardInterrupt.
-    abrupt = (lambda *_: os._exit(_INTERRUPTED)) if usual is signal.default_int_handler else usual
+    abrupt = _exit_now if usual is signal.default_int_handler else usual
     signal.signal(signal.SIGINT, abrupt)
     from hiveplan.cli.main import main as run
 
@@ -18,7 +22,7 @@ def main() -> None:
         signal.signal(signal.SIGINT, usual)
         run()
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(EXIT_INTERRUPTED)
     finally:
         signal.signal(signal.SIGINT, abrupt)
 

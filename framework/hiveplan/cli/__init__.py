@@ -1,1 +1,3 @@
 """The command line."""
+
+EXIT_INTERRUPTED = 130

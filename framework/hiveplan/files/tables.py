@@ -89,7 +89,9 @@ def parse_number(text: str, decimal: str = "") -> Decimal:
 
     `1,234` and `1.234` can each be read in two ways, so they need the `decimal` mark to be known.
     """
-    plain = text.strip() if text.isascii() else text.strip().translate(_PLAIN_CHARACTERS)
+    plain = text.strip()
+    if not plain.isascii():
+        plain = plain.translate(_PLAIN_CHARACTERS)
     if grouped := _GROUPED.fullmatch(plain):
         whole, mark, fraction = grouped.groups()
         either_way = mark in ",." and whole.count(mark) == 1 and fraction is None

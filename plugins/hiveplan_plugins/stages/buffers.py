@@ -16,8 +16,8 @@ _TICKS = 1000
 _ACTIVITIES_PER_CALL = 200
 
 
-class Abandoned(Exception):
-    """The caller no longer wanted the buffers."""
+class Unfinished(Exception):
+    """The caller gave up before every buffer was in."""
 
 
 class _Arcs(NamedTuple):
@@ -38,7 +38,7 @@ def insert_buffers(
     problem: Problem,
     schedule: Schedule,
     wanted: Sequence[float],
-    abandon: Callable[[], bool] = lambda: False,
+    give_up: Callable[[], bool] = lambda: False,
 ) -> tuple[Schedule, list[float], list[int]]:
     """The delayed schedule, the buffers that it holds, and the activities whose buffer was trimmed.
 
@@ -52,8 +52,8 @@ def insert_buffers(
     starts, granted = np.array(schedule.starts, np.int64)[by_start] * _TICKS, asked[by_start]
     largest_first = places[np.argsort(-asked, kind="stable")]
     for first in range(0, problem.size, _ACTIVITIES_PER_CALL):
-        if first and abandon():
-            raise Abandoned
+        if first and give_up():
+            raise Unfinished
         batch = largest_first[first : first + _ACTIVITIES_PER_CALL]
         _insert(arcs, batch, granted, starts, ints(problem.size), ints(problem.size))
     _push_across_blocks(arcs, starts)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from hiveplan import Outcome, StageRun, limits, parameter, three_estimates, uses
 from hiveplan.protocols import Estimator
-from hiveplan_plugins.stages.buffers import Abandoned, insert_buffers
+from hiveplan_plugins.stages.buffers import Unfinished, insert_buffers
 
 # After Ctrl-C the time-frame is still worth a short wait. Thousands of activities may need longer.
 _GRACE_SECONDS = 0.3
@@ -54,7 +54,7 @@ class EntropyStage:
                 wanted,
                 lambda: run.budget.stopped and run.budget.elapsed > _GRACE_SECONDS,
             )
-        except Abandoned:
+        except Unfinished:
             return None
         details = {
             "estimator": getattr(self.estimator, "__name__", type(self.estimator).__name__),

@@ -7,13 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from hiveplan.cli import options
+from hiveplan.cli import EXIT_INTERRUPTED, options
 from hiveplan.cli.output import complain, console
 from hiveplan.engine.overrides import parse_setting
 from hiveplan.errors import InputError
 from hiveplan.report.text import printable
-
-_INTERRUPTED = 130
 
 
 def command(
@@ -91,7 +89,7 @@ def command(
         analysis, _ = conduct(study, overrides, out, jobs, cluster, retry_failed, observer)
     except KeyboardInterrupt:
         complain("Interrupted. The finished runs are kept, and the same command resumes.")
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(EXIT_INTERRUPTED) from None
     from hiveplan.study.report import tables, verdict
 
     screen = console()
