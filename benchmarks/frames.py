@@ -18,8 +18,8 @@ import numpy as np
 
 import hiveplan
 from hiveplan.simulation import Simulator
-from hiveplan_plugins.distributions.three_point import pert
-from hiveplan_plugins.estimators.spread import spread
+from hiveplan_plugins.uncertainty.distributions.three_point import pert
+from hiveplan_plugins.uncertainty.estimators.spread import spread
 
 SETS = (*common.PAPER_SETS, "mm_j30", "mmlib50", "j120")
 CHANCE = 0.9

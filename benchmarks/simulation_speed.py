@@ -14,8 +14,8 @@ import numpy as np
 import hiveplan
 from hiveplan.simulation import Execution, Simulator
 from hiveplan.simulation.kernel import TOLERANCE
-from hiveplan_plugins.distributions.three_point import pert
-from hiveplan_plugins.estimators.spread import spread
+from hiveplan_plugins.uncertainty.distributions.three_point import pert
+from hiveplan_plugins.uncertainty.estimators.spread import spread
 
 
 def in_plain_python(execution: Execution, draws: list[list[float]]) -> list[tuple[float, ...]]:

@@ -17,8 +17,8 @@ from pathlib import Path
 from unittest import mock
 
 import hiveplan
-from hiveplan_plugins.readers.plans.programs import mpxj_script, through_mpxj
-from hiveplan_plugins.readers.plans.programs.mpxj_script import java
+from hiveplan_plugins.planning.programs import mpxj_script, through_mpxj
+from hiveplan_plugins.planning.programs.mpxj_script import java
 
 KINDS = ["FINISH_START"] * 6 + ["START_START"] * 2 + ["FINISH_FINISH"]
 CONSTRAINTS = ["START_NO_EARLIER_THAN", "FINISH_NO_EARLIER_THAN", "FINISH_NO_LATER_THAN"]

@@ -8,8 +8,8 @@ import pytest
 
 from fuzz.targets import SAVED, SEEDS, TARGETS
 from hiveplan import InputError, limits, read
-from hiveplan_plugins.readers.plans.plan import Plan
-from hiveplan_plugins.readers.plans.programs import through_mpxj
+from hiveplan_plugins.planning.plan import Plan
+from hiveplan_plugins.planning.programs import through_mpxj
 
 
 @pytest.mark.parametrize("name", TARGETS)

@@ -11,8 +11,8 @@ import sys
 from pathlib import Path
 
 from hiveplan import Source
-from hiveplan_plugins.readers.plans.programs import mpxj_script, through_mpxj
-from hiveplan_plugins.readers.plans.programs.mpxj_script import java
+from hiveplan_plugins.planning.programs import mpxj_script, through_mpxj
+from hiveplan_plugins.planning.programs.mpxj_script import java
 
 
 def written(plan, folder):

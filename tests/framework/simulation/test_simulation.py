@@ -9,7 +9,7 @@ import hiveplan
 from hiveplan import PluginError, Problem, Result, Schedule, StageResult, check
 from hiveplan.simulation import Simulator
 from hiveplan.simulation.summary import chance, mean, percentile
-from hiveplan_plugins.distributions.three_point import pert, uniform
+from hiveplan_plugins.uncertainty.distributions.three_point import pert, uniform
 from tests.support.cli import hiveplan as run
 from tests.support.cli import refusal
 from tests.support.plans import EXAMPLES, footbridge, quickly

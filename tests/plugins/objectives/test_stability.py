@@ -3,8 +3,8 @@ import pytest
 
 import hiveplan
 from hiveplan import Problem
-from hiveplan_plugins.distributions.three_point import uniform
 from hiveplan_plugins.objectives.stability import Stability
+from hiveplan_plugins.uncertainty.distributions.three_point import uniform
 from tests.support.plans import EXAMPLES
 from tests.support.samples import plan, starting_at
 from tests.support.tiny import tiny_project

@@ -4,9 +4,9 @@ import random
 import pytest
 
 from hiveplan import PluginError, Problem, ProjectBuilder, check, hookimpl, solve
-from hiveplan_plugins.estimators.spread import spread
 from hiveplan_plugins.stages.buffers import insert_buffers
 from hiveplan_plugins.stages.entropy import entropy
+from hiveplan_plugins.uncertainty.estimators.spread import spread
 from tests.support.samples import plan, starting_at
 
 CHAIN = plan({name: [7, 9, 10] for name in "abc"}, ["ab", "bc"])

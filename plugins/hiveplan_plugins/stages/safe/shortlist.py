@@ -11,9 +11,6 @@ from hiveplan import Schedule, StageRun
 from hiveplan.kernels import Floats2D
 from hiveplan.protocols import Policy
 from hiveplan.simulation import Execution, Rules, Simulator, scenarios_for
-from hiveplan_plugins.policies.partial_order import PartialOrder
-from hiveplan_plugins.policies.simple import priority_list
-from hiveplan_plugins.policies.weaver import Weaver
 from hiveplan_plugins.stages.safe.aims import Aim, EarliestFrame
 from hiveplan_plugins.stages.safe.pacing import (
     FEWEST_SCENARIOS,
@@ -22,6 +19,9 @@ from hiveplan_plugins.stages.safe.pacing import (
 )
 from hiveplan_plugins.stages.safe.trials import Draft, Method
 from hiveplan_plugins.stages.sampling import name_of
+from hiveplan_plugins.uncertainty.policies.partial_order import PartialOrder
+from hiveplan_plugins.uncertainty.policies.simple import priority_list
+from hiveplan_plugins.uncertainty.policies.weaver import Weaver
 
 # The shortlist has this part of the scenarios that the stated chance rests on.
 _PART = 5

@@ -18,12 +18,12 @@ from hiveplan import Goal, Outcome, Problem, Schedule, StageRun
 from hiveplan.kernels import Floats, ints
 from hiveplan.protocols import Policy
 from hiveplan.simulation import Links, Promise, measure, scenarios_for, stored_rules
-from hiveplan_plugins.policies.handovers import LAG, SOURCE, TARGET
-from hiveplan_plugins.policies.trimming import Trial, raise_times
 from hiveplan_plugins.stages.safe.keeping import Keeper, Kept
 from hiveplan_plugins.stages.safe.pacing import seconds_for_each
 from hiveplan_plugins.stages.safe.seeking import PRICE, keeps_its_starts
 from hiveplan_plugins.stages.sampling import NeighbourSampler, name_of
+from hiveplan_plugins.uncertainty.policies.handovers import LAG, SOURCE, TARGET
+from hiveplan_plugins.uncertainty.policies.trimming import Trial, raise_times
 
 if TYPE_CHECKING:
     from hiveplan_plugins.stages.robustness import RobustnessStage

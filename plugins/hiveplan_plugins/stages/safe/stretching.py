@@ -9,8 +9,8 @@ import numpy as np
 from hiveplan import Arc, Problem, Schedule
 from hiveplan.kernels import Ints2D, ints
 from hiveplan.simulation import Links
-from hiveplan_plugins.policies.handovers import LAG, SOURCE
-from hiveplan_plugins.policies.trimming import Trial, trim_overruns
+from hiveplan_plugins.uncertainty.policies.handovers import LAG, SOURCE
+from hiveplan_plugins.uncertainty.policies.trimming import Trial, trim_overruns
 
 _MOST_PASSES = 200
 

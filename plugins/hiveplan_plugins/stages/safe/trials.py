@@ -13,8 +13,8 @@ from hiveplan import Problem, Schedule
 from hiveplan.kernels import Floats, Floats2D, Ints, Ints2D
 from hiveplan.protocols import Policy
 from hiveplan.simulation import Execution, Rules, Runs, Simulator
-from hiveplan_plugins.policies.weaver import Weaver
 from hiveplan_plugins.stages.safe.aims import Aim
+from hiveplan_plugins.uncertainty.policies.weaver import Weaver
 
 # A candidate that is this much longer than the best, with no less risk to lose, is not simulated.
 _HOPELESS = 1.04

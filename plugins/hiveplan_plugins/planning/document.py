@@ -1,0 +1,285 @@
+"""Hiveplan's own project format, in YAML or JSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from hiveplan import InputError, Project, Source, limits
+from hiveplan.reading import (
+    PROJECT_FORMAT,
+    Items,
+    Table,
+    check_format,
+    error_at,
+    load_document,
+    unknown_name,
+)
+from hiveplan_plugins.planning.head_count import entries_in_document
+from hiveplan_plugins.planning.notation import Notation
+from hiveplan_plugins.planning.parts import (
+    Data,
+    Lag,
+    Supply,
+    Task,
+    TaskLink,
+    TaskMode,
+    at,
+    within_limit,
+)
+from hiveplan_plugins.planning.predecessors import Predecessors, count_links
+from hiveplan_plugins.planning.settings import SETTINGS, Setting, begin_plan
+
+_KEYS = (
+    *("format", *SETTINGS, "special_days", "status_date"),
+    *("ends", "deadline", "resources", "activities", "links"),
+)
+_WINDOW = ("earliest_start", "latest_start", "latest_finish")
+_DATES = (*_WINDOW, "actual_start", "actual_finish")
+_ACTIVITY_KEYS = (
+    *("name", "id", "duration", "uses", "modes", "after", "data"),
+    *(*_DATES, "complete", "remaining", "mode"),
+)
+_SHIFT = re.compile(r"([0-9]{1,2}):([0-9]{2}) ?- ?([0-9]{1,2}):([0-9]{2})")
+_RESOURCE_KEYS = ("name", "capacity", "budget", "changes", "data")
+_LINK_KEYS = ("from", "to", "type", "lag", "max_lag")
+_MARK = re.compile(r"""^ {0,8}["']?activities["']? {0,8}:|"activities"\s{0,8}:""", re.MULTILINE)
+
+
+def _is_marked(text: str) -> bool:
+    # Finding the word is far quicker than trying the pattern at every place in a large file.
+    first = text.find("activities")
+    return first >= 0 and bool(_MARK.search(text, text.rfind("\n", 0, first) + 1))
+
+
+def read_document(source: Source) -> Project | None:
+    """Hiveplan's YAML or JSON project: named activities, modes, estimates, links and a calendar."""
+    if source.path.suffix.lower() not in (".yaml", ".yml", ".json") and not _is_marked(source.text):
+        return None
+    count, key_line = entries_in_document(source.text)
+    dummies = 2 * ("listed" in source.text.lower())
+    within_limit(count - dummies, limits.ACTIVITIES, "activities", key_line)
+    document = load_document(source)
+    if not isinstance(document, Table):
+        raise source.error("a project is a mapping with a list of 'activities'", 1)
+    if "stages" in document and "activities" not in document:
+        raise error_at(document, "stages", "this is a recipe or a result, not a project")
+    check_format(document, PROJECT_FORMAT, "project")
+    _check_keys(document, _KEYS)
+    if document.get("activities") is None:
+        raise error_at(document, "activities", "a project needs a list of 'activities'")
+    if (ends := _text(document, "ends").strip().lower()) not in ("", "added", "listed"):
+        raise error_at(document, "ends", f"ends must be 'added' or 'listed', not '{ends}'")
+    if isinstance(listed := document["activities"], Table | Items):
+        count = len(listed) - 2 * (ends == "listed")
+        within_limit(count, limits.ACTIVITIES, "activities", _line(document, "activities"))
+    activities = list(_named(document, "activities", "duration", _ACTIVITY_KEYS))
+    after = (text for entry in activities for text in _texts(entry, "after"))
+    within_limit(count_links(after), limits.ARCS, "links", _line(document, "activities"))
+    settings = {key: Setting(_texts(document, key), _line(document, key)) for key in SETTINGS}
+    dates = [_text(entry, key) for entry in activities for key in _DATES]
+    notation = begin_plan(source.path.stem, settings, dates=dates)
+    _add_special_days(document, notation)
+    if text := _text(document, "status_date"):
+        with at(_line(document, "status_date"), "status date"):
+            notation.plan.status = notation.offset(text, notation.plan.name, evening=False)
+    if text := _text(document, "deadline"):
+        with at(_line(document, "deadline"), "deadline"):
+            notation.plan.deadline = notation.offset(text, notation.plan.name, evening=True)
+            if notation.plan.deadline < 0:
+                raise InputError(f"{text} lies before the project's start")
+    for entry in _named(document, "resources", "capacity", _RESOURCE_KEYS):
+        notation.plan.add_supply(_supply(entry, notation))
+    for entry in activities:
+        notation.plan.add_task(_task(entry, notation))
+    predecessors = Predecessors(notation)
+    for entry, task in zip(activities, notation.plan.tasks.values(), strict=True):
+        with at(line := _line(entry, "after"), f"activity '{task.name}'"):
+            for text in _texts(entry, "after"):
+                predecessors.add(text, task, line)
+    for entry in _tables(document, "links", _LINK_KEYS):
+        notation.plan.add_link(_link(entry, notation, predecessors))
+    with at(_line(document, "activities")):
+        return notation.plan.build(add_ends=ends != "listed")
+
+
+def _add_special_days(document: Table, notation: Notation) -> None:
+    if not isinstance(table := document.get("special_days") or Table(), Table):
+        cause = "'special_days' must map dates to hours, as in {2027-03-06: 08:00-12:00}"
+        raise error_at(document, "special_days", cause)
+    within_limit(len(table), limits.HOLIDAYS, "special days", table.line)
+    days = []
+    for day in table:
+        with at(_line(table, day), "special days"):
+            if not (found := _SHIFT.findall(_text(table, day))):
+                raise InputError(f"'{_text(table, day)}' is not a shift such as 08:00-12:00")
+            shifts = tuple((int(a) * 60 + int(b), int(c) * 60 + int(d)) for a, b, c, d in found)
+            days.append((date.fromordinal(notation.dates.parse(day).toordinal()), shifts))
+    with at(_line(document, "special_days"), "special days"):
+        notation.plan.calendar = replace(notation.plan.calendar, special_days=tuple(days))
+
+
+def _add_progress(entry: Table, task: Task, notation: Notation) -> None:
+    subject = f"activity '{task.name}'"
+    if text := _text(entry, "complete"):
+        with at(_line(entry, "complete"), subject):
+            task.done = notation.amount(text)
+            if task.done > 1:
+                raise InputError(f"'complete' is a share such as 0.4 or 40%, not {text}")
+    if text := _text(entry, "remaining"):
+        with at(_line(entry, "remaining"), subject):
+            [task.remaining] = notation.estimates([text], task.name, [None])
+            if not task.started:
+                raise InputError("'remaining' needs 'complete' or an 'actual_start'")
+    if text := _text(entry, "mode"):
+        names = [mode.name or str(number) for number, mode in enumerate(task.modes, 1)]
+        if text not in names:
+            raise error_at(entry, "mode", f"{subject}: {unknown_name('mode', text, names)}")
+        if not task.started:
+            raise error_at(entry, "mode", f"{subject}: 'mode' is for work that has begun")
+        task.begun_mode = names.index(text)
+
+
+def _supply(entry: Table, notation: Notation) -> Supply:
+    supply = Supply(entry["name"], entry.line)
+    for key in ("capacity", "budget"):
+        if text := _text(entry, key):
+            with at(_line(entry, key), f"resource '{supply.name}'"):
+                setattr(supply, key, notation.amount(text))
+    if supply.capacity is None and supply.budget is None:
+        raise error_at(
+            entry, "name", f"resource '{supply.name}' needs a capacity, a budget or both"
+        )
+    for change in _tables(entry, "changes", ("from", "to", "capacity")):
+        with at(change.line, f"resource '{supply.name}'"):
+            first, last, capacity = (_text(change, key) for key in ("from", "to", "capacity"))
+            if supply.capacity is None or not capacity or not (first or last):
+                raise InputError(
+                    "a change needs a 'capacity' with 'from', 'to' or both, "
+                    "and a resource that has a capacity"
+                )
+            if found := notation.change(first, last, capacity, supply.name):
+                supply.changes.append(found)
+    supply.data = _data(entry, notation, supply.name)
+    return supply
+
+
+def _data(entry: Table, notation: Notation, owner: str) -> Data:
+    if not isinstance(table := entry.get("data") or Table(), Table):
+        raise error_at(entry, "data", "'data' must map names to values, as in {cost: 8}")
+    data = {}
+    for key in table:
+        if text := _text(table, key):
+            with at(_line(table, key), f"the data of '{owner}'"):
+                data[key] = notation.datum(key, text, owner)
+    return data
+
+
+def _task(entry: Table, notation: Notation) -> Task:
+    task = Task(entry["name"], entry.line, _text(entry, "id"))
+    modes = _tables(entry, "modes", ("name", "duration", "uses", "data"))
+    task.data = _data(entry, notation, task.name)
+    if modes and entry.keys() & {"duration", "uses"}:
+        cause = f"activity '{task.name}' has modes, so its duration and uses belong in those"
+        raise error_at(entry, "modes", cause)
+    subject = f"activity '{task.name}'"
+    for each in modes or [entry]:
+        with at(line := _line(each, "duration"), subject):
+            if not (texts := _texts(each, "duration")):
+                raise error_at(each, "duration", f"{subject} has no duration. A milestone has 0")
+            mode = TaskMode(line, notation.estimates(texts, task.name, [None] * len(texts)))
+        if not isinstance(uses := each.get("uses") or Table(), Table):
+            raise error_at(each, "uses", "'uses' must map resources to amounts, as in {crew: 2}")
+        for name in uses:
+            mode.line = _line(uses, name)
+            with at(mode.line, subject):
+                mode.uses[name] = notation.amount(_text(uses, name))
+        if modes:
+            mode.name, mode.data = _text(each, "name"), _data(each, notation, task.name)
+        task.modes.append(mode)
+    for key in _DATES:
+        if text := _text(entry, key):
+            with at(_line(entry, key), subject):
+                setattr(task, key, notation.offset(text, task.name, evening="finish" in key))
+    _add_progress(entry, task, notation)
+    return task
+
+
+def _link(entry: Table, notation: Notation, predecessors: Predecessors) -> TaskLink:
+    def end(key: str) -> Task:
+        if not _text(entry, key):
+            raise error_at(entry, key, f"a link needs '{key}'")
+        with at(_line(entry, key)):
+            return notation.plan.tasks.get(entry[key]) or predecessors.task(entry[key])
+
+    def lag(key: str) -> Lag | None:
+        with at(_line(entry, key), key):
+            if isinstance(rows := entry.get(key), Items):
+                texts = [_texts(rows, place) for place in range(len(rows))]
+                return [[notation.minutes(each, pair[1].name) for each in row] for row in texts]
+            text = _text(entry, key)
+            return notation.lag(text, *pair) if text and text.lower() != "none" else None
+
+    pair = end("from"), end("to")
+    least = lag("lag") if entry.get("lag") is not None else 0
+    return TaskLink(
+        *pair, entry.line, (_text(entry, "type") or "FS").upper(), least, lag("max_lag")
+    )
+
+
+def _named(document: Table, key: str, short: str, known: Iterable[str]) -> Iterator[Table]:
+    """Entries from a list, or from a mapping by name, where a lone value stands for `short`."""
+    if not isinstance(by_name := document.get(key), Table):
+        entries = _tables(document, key, known)
+    else:
+        entries = []
+        for name, value in by_name.items():
+            entry = Table(*by_name.places[name])
+            entry.update(value if isinstance(value, Table) else {short: value}, name=name)
+            entry.places.update(value.places if isinstance(value, Table) else {})
+            if isinstance(value, Table) and "name" in value:
+                raise error_at(value, "name", f"'{name}' already has a name")
+            _check_keys(entry, known)
+            entries.append(entry)
+    for entry in entries:
+        if not _text(entry, "name"):
+            raise error_at(entry, "name", f"each of the {key} needs a name")
+        yield entry
+
+
+def _tables(holder: Table, key: str, known: Iterable[str]) -> list[Table]:
+    entries = holder.get(key) or Items()
+    if not isinstance(entries, Items):
+        raise error_at(holder, key, f"'{key}' must be a list")
+    for place, entry in enumerate(entries):
+        if not isinstance(entry, Table):
+            raise error_at(entries, place, f"each of the {key} is a mapping of {', '.join(known)}")
+        _check_keys(entry, known)
+    return entries
+
+
+def _texts(holder: Any, key: str | int) -> list[str]:
+    value = holder[key] if isinstance(key, int) else holder.get(key)
+    values = value if isinstance(value, Items) else [] if value is None else [value]
+    if not all(isinstance(each, str) for each in values):
+        raise error_at(holder, key, f"'{key}' must be a value or a list of values")
+    return list(values)
+
+
+def _text(holder: Table, key: str) -> str:
+    if not isinstance(value := holder.get(key), str | None):
+        raise error_at(holder, key, f"'{key}' must be a single value")
+    return value or ""
+
+
+def _line(holder: Table, key: str) -> int | None:
+    return holder.places.get(key, ("", holder.line))[1]
+
+
+def _check_keys(table: Table, known: Iterable[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise error_at(table, key, unknown_name("key", key, known))

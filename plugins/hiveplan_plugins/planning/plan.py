@@ -1,0 +1,308 @@
+"""From what a planner's file says to a project in whole periods."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from hiveplan import Calendar, InputError, Project, ProjectBuilder, limits
+from hiveplan.reading import Clock, Entry, Record, Section, SpentLink, long_text, unknown_name
+from hiveplan_plugins.planning.dating import Dating, date_tasks
+from hiveplan_plugins.planning.outline import Outline
+from hiveplan_plugins.planning.parts import (
+    Data,
+    Lag,
+    Moment,
+    Supply,
+    Task,
+    TaskLink,
+    at,
+    within_limit,
+)
+
+_AMOUNT_DECIMALS = 4
+_FIRST_CONFLICTS = 3
+
+
+@dataclass
+class Plan:
+    """`unit` is None unless the file states one. `resolution` is the longest period allowed.
+
+    No unfinished work lies before `status`. With `settles_conflicts`, the file's own dates show
+    whether a constraint or a link gives way where the two conflict.
+    """
+
+    name: str
+    calendar: Calendar = field(default_factory=Calendar)
+    unit: str | None = None
+    resolution: int = 0
+    deadline: int | None = None
+    status: int | None = None
+    stated_finish: int | None = None
+    stated_finish_date: date | None = None
+    settles_conflicts: bool = False
+    supplies: dict[str, Supply] = field(default_factory=dict)
+    tasks: dict[str, Task] = field(default_factory=dict)
+    links: list[TaskLink] = field(default_factory=list)
+    repeated: set[str] = field(default_factory=set)
+    """Names that several tasks share. Each of them is given its id: `Inspect (#4)`."""
+    _warnings: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
+
+    def add_supply(self, supply: Supply) -> None:
+        _add("resource", self.supplies, supply, limits.RESOURCES)
+
+    def add_task(self, task: Task) -> None:
+        # A file may list the project's start and end too; the project has the exact limit.
+        within_limit(len(self.tasks) - 1, limits.ACTIVITIES, "activities", task.line)
+        twin = self.tasks.get(task.name)
+        if twin and (twin.id, twin.wbs) != (task.id, task.wbs) and (task.id or task.wbs):
+            self.repeated.add(task.name)
+            task.name = _numbered(task)
+        _add("activity", self.tasks, task, limits.ACTIVITIES + 2)
+
+    def add_link(self, link: TaskLink) -> None:
+        self.links.append(link)
+        within_limit(len(self.links), limits.ARCS, "links", link.line)
+
+    def warn(self, name: str, cause: str, kind: str = "task") -> None:
+        """Note what cannot be honoured. Names that share a cause share a warning."""
+        self._warnings.setdefault((kind, cause), {})[name] = None
+
+    def whole_minutes(self, minutes: Fraction, task: str) -> int:
+        if minutes.denominator > 1:
+            self.warn(task, "a time was rounded to the nearest working minute")
+        return round(minutes)
+
+    def start_at(self, minutes: int) -> None:
+        self.calendar = replace(self.calendar, start=self.calendar.moment_at(minutes))
+
+    def date_text(self, minutes: int, *, finish: bool = False) -> str:
+        """Such as `Mon 1 Mar 2027`, for a message."""
+        if self.calendar.start is None:
+            return self.span_text(minutes)
+        return long_text(self.calendar.moment_at(minutes - finish).date())
+
+    def span_text(self, minutes: int) -> str:
+        day = self.calendar.minutes_in("day")
+        unit = "day" if abs(minutes) >= day or self.unit == "period" else "hour"
+        in_minutes = replace(
+            self.calendar, unit=unit, periods_per_unit=self.calendar.minutes_in(unit)
+        )
+        return Clock(None if self.unit == "period" else in_minutes).span(
+            minutes / day if self.unit == "period" else minutes
+        )
+
+    def build(self, *, add_ends: bool = True) -> Project:
+        for name in self.repeated:
+            self.tasks[name].name = _numbered(self.tasks[name])
+        outline = Outline(list(self.tasks.values()), self.links, self.warn)
+        for task in outline.leaves:
+            _check_modes(task)
+        self._settle_supplies(outline.leaves)
+        dating = date_tasks(self, outline)
+        calendar = self._scaled_calendar(outline, dating)
+        period = calendar.period_minutes
+        builder = ProjectBuilder(
+            self.name,
+            None if self.unit == "period" else calendar,
+            deadline=_in(period, self.deadline),
+        )
+        scales = self._add_resources(builder, outline.leaves, calendar)
+        for task in outline.leaves:
+            earliest, latest = max(0, task.earliest_start) // period, task.latest_finish
+            builder.activity(
+                task.name,
+                earliest_start=earliest,
+                latest_finish=_in(period, latest),
+                latest_start=_in(period, task.latest_start),
+                id=task.id,
+                data=_in_units(task.data, calendar),
+            )
+            for mode in task.modes:
+                uses = {name: int(amount * scales[name]) for name, amount in mode.uses.items()}
+                duration = mode.estimates if len(mode.estimates) > 1 else mode.duration
+                with at(mode.line):
+                    builder.mode(
+                        task.name,
+                        _in(period, duration),
+                        uses,
+                        name=mode.name,
+                        data=_in_units(mode.data, calendar),
+                    )
+        for link in outline.links:
+            with at(link.line):
+                _check_lags(link, period)
+                ends = link.predecessor.name, link.successor.name
+                lag, max_lag = _in(period, link.lag), _in(period, link.max_lag)
+                builder.link(*ends, link.kind, lag=lag, max_lag=max_lag)
+        stated = dating.stated_finish
+        record = Record(
+            {
+                task.name: entry
+                for task in outline.leaves
+                if (entry := _entry(task, outline, dating, period)) != Entry()
+            },
+            _in(period, self.status),
+            stated
+            and stated._replace(periods=stated.periods / period, plain=stated.plain // period),
+        )
+        # A flood of missed dates must not push the other kinds off the screen.
+        first, others = dating.sentences[:_FIRST_CONFLICTS], dating.sentences[_FIRST_CONFLICTS:]
+        warnings = (*first, *self._sentences(), *others)
+        return replace(builder.build(add_ends=add_ends), warnings=warnings, record=record)
+
+    def _scaled_calendar(self, outline: Outline, dating: Dating) -> Calendar:
+        """The calendar with the longest period of which every time in the plan is a multiple."""
+        modes = [mode for task in outline.leaves for mode in task.modes]
+        times = [self.resolution, *(each for mode in modes for each in mode.estimates)]
+        for task in outline.leaves:
+            times += [max(0, task.earliest_start), task.latest_finish or 0, task.latest_start or 0]
+            times += [task.actual_start or 0, *dating.levelled.get(task, ())]
+        times += [self.deadline or 0, self.status or 0]
+        for supply in self.supplies.values():
+            times += [time or 0 for change in supply.changes for time in change[:2]]
+        for link in outline.links:
+            times += [*_numbers(link.lag), *_numbers(link.max_lag)]
+        unit = "day" if self.unit == "period" else self.unit
+        if unit is None:
+            day = self.calendar.minutes_in("day")
+            usual = statistics.median_high([m.duration for m in modes if m.duration] or [day])
+            unit = "day" if usual >= day else "hour" if usual >= 60 else "minute"
+        minutes = self.calendar.minutes_in(unit)
+        parts = minutes // math.gcd(minutes, *times)
+        return replace(self.calendar, unit=unit, periods_per_unit=parts)
+
+    def _demands(self, tasks: list[Task]) -> dict[str, list[Fraction]]:
+        demands: dict[str, list[Fraction]] = {name: [] for name in self.supplies}
+        for task in tasks:
+            for mode in task.modes:
+                for name, amount in mode.uses.items():
+                    if name not in demands:
+                        cause = unknown_name("resource", name, demands)
+                        raise InputError(f"activity '{task.name}': {cause}", line=mode.line)
+                    mode.uses[name] = self._rounded(amount, task.name, "task")
+                    demands[name].append(mode.uses[name])
+        return demands
+
+    def _settle_supplies(self, tasks: list[Task]) -> None:
+        demands = self._demands(tasks)
+        for name, supply in self.supplies.items():
+            if supply.capacity is not None:
+                supply.capacity = self._rounded(supply.capacity, name, "resource")
+            if supply.budget is not None:
+                supply.budget = self._rounded(supply.budget, name, "resource")
+            elif supply.capacity is None:
+                supply.capacity = max([Fraction(1), *demands[name]])
+                cause = "no capacity is given, so it is 1, or the most that one task needs"
+                self.warn(name, cause, "resource")
+
+    def _add_resources(
+        self, builder: ProjectBuilder, tasks: list[Task], calendar: Calendar
+    ) -> dict[str, int]:
+        demands, scales = self._demands(tasks), {}
+        for name, supply in self.supplies.items():
+            stated = {"capacity": supply.capacity, "budget": supply.budget}
+            caps = {key: amount for key, amount in stated.items() if amount is not None}
+            levels = [self._rounded(each.capacity, name, "resource") for each in supply.changes]
+            amounts = [*caps.values(), *demands[name], *levels]
+            scale, period = math.lcm(*(x.denominator for x in amounts)), calendar.period_minutes
+            parts = {key: int(amount * scale) for key, amount in caps.items()}
+            changes = [
+                (change.start // period, _in(period, change.end), int(level * scale))
+                for change, level in zip(supply.changes, levels, strict=True)
+            ]
+            with at(supply.line):
+                builder.resource(
+                    name,
+                    capacity=parts.get("capacity"),
+                    budget=parts.get("budget"),
+                    scale=scale,
+                    changes=changes,
+                    data=_in_units(supply.data, calendar),
+                )
+            scales[name] = scale
+        return scales
+
+    def _rounded(self, amount: Fraction, name: str, kind: str) -> Fraction:
+        if 10**_AMOUNT_DECIMALS % amount.denominator == 0:
+            return amount
+        self.warn(name, f"an amount was rounded to {_AMOUNT_DECIMALS} decimals", kind)
+        return round(amount, _AMOUNT_DECIMALS)
+
+    def _sentences(self) -> Iterator[str]:
+        for (kind, cause), names in self._warnings.items():
+            quoted = ", ".join(f"'{name}'" for name in names)
+            yield f"{kind}{'s' * (len(names) > 1)} {quoted}: {cause}"
+
+
+def _add(what: str, known: dict[str, Any], part: Supply | Task, limit: int) -> None:
+    if part.name in known:
+        cause = f"the {what} name '{part.name}' is repeated; it is also on line"
+        raise InputError(f"{cause} {known[part.name].line}", line=part.line)
+    known[part.name] = part
+    within_limit(len(known), limit, f"{what} names", part.line)
+
+
+def _entry(task: Task, outline: Outline, dating: Dating, period: int) -> Entry:
+    levelled = dating.levelled.get(task)
+    return Entry(
+        tuple(Section(_unnumbered(each), each.id, each.wbs) for each in outline.above[task]),
+        task.wbs,
+        float(task.done),
+        _in(period, task.actual_start),
+        bool(task.morning),
+        levelled and (levelled[0] // period, levelled[1] // period),
+        tuple(
+            SpentLink(link.predecessor.name, link.kind, round(link.least_lag / period))
+            for link in dating.spent_links.get(task, ())
+        ),
+        tuple((name, float(amount)) for name, amount in dating.used.get(task, {}).items()),
+        None if task.due is None or task.finished else task.due / period,
+        task.fixed_start is not None and not task.started,
+    )
+
+
+def _unnumbered(task: Task) -> str:
+    return task.name.removesuffix(f" (#{task.id or task.wbs})")
+
+
+def _numbered(task: Task) -> str:
+    return f"{task.name} (#{task.id or task.wbs})"
+
+
+def _check_modes(task: Task) -> None:
+    if not task.modes:
+        raise InputError(
+            f"activity '{task.name}' has no duration. A milestone has 0", line=task.line
+        )
+    within_limit(len(task.modes), limits.MODES, f"modes of '{task.name}'", task.line)
+
+
+def _check_lags(link: TaskLink, period: int) -> None:
+    shape = [len(link.successor.modes)] * len(link.predecessor.modes)
+    what = f"the lag from '{link.predecessor.name}' to '{link.successor.name}'"
+    for lag in (link.lag, link.max_lag):
+        if isinstance(lag, list) and list(map(len, lag)) != shape:
+            raise InputError(f"{what} needs one value for each pair of modes")
+        if any(abs(each) > limits.NUMBER * period for each in _numbers(lag)):
+            raise InputError(f"{what} is past the limit of {limits.NUMBER:,}")
+
+
+def _in_units(data: Data, calendar: Calendar) -> dict[str, float | str]:
+    unit = calendar.minutes_in(calendar.unit)
+    return {k: v.minutes / unit if isinstance(v, Moment) else v for k, v in data.items()}
+
+
+def _numbers(lag: Lag | None) -> list[int]:
+    return [each for row in lag for each in row] if isinstance(lag, list) else [lag or 0]
+
+
+def _in(period: int, minutes: Any) -> Any:
+    if isinstance(minutes, list):
+        return [_in(period, each) for each in minutes]
+    return None if minutes is None else minutes // period

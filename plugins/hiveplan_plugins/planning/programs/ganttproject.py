@@ -1,0 +1,88 @@
+"""What a GanttProject file says that MPXJ leaves out or takes otherwise."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+
+from hiveplan import Calendar, limits
+from hiveplan_plugins.planning.programs.saved import SavedCalendar, SavedDays, SavedFile
+from hiveplan_plugins.planning.programs.working_time import WorkingTime
+from hiveplan_plugins.planning.programs.xml_tree import Element
+
+_YEARS_AHEAD = 10
+
+
+def add_what_mpxj_drops(root: Element, saved: SavedFile) -> None:
+    """Yearly holidays, worked weekends, resources' days off, and the file's own ids."""
+    _amend_calendar(root, saved)
+    _add_vacations(root, saved)
+    calendar = WorkingTime(saved).main
+    elements = {_key(each, "id"): each.attributes for each in _tasks(root.all("tasks"), 0)}
+    for task in saved.tasks:
+        attributes = elements.get(task.key, {})
+        task.id = attributes.get("id", task.id)
+        if attributes.get("thirdDate-constraint") == "0":
+            task.constraints = []
+        if attributes.get("meeting") == "true" and not task.section:
+            # Older versions give a milestone one day.
+            task.duration, task.milestone, task.finish = 0, True, task.start
+        elif task.start and task.duration:
+            end = calendar.minutes_until(task.start) + round(task.duration)
+            with contextlib.suppress(OverflowError):
+                task.finish = calendar.moment_at(end, finish=True)
+    saved.finish = None
+
+
+def _tasks(parents: list[Element], depth: int) -> Iterator[Element]:
+    children = [task for parent in parents for task in parent.all("task")]
+    yield from children
+    if children and depth < limits.NESTING:
+        yield from _tasks(children, depth + 1)
+
+
+def _key(element: Element, attribute: str) -> str:
+    """MPXJ counts from 1 where GanttProject counts from 0."""
+    text = element.attributes.get(attribute, "")
+    return str(int(text) + 1) if text.isdecimal() and len(text) < 10 else text
+
+
+def _amend_calendar(root: Element, saved: SavedFile) -> None:
+    if (calendar := saved.calendars.get(saved.calendar)) is None:
+        return
+    office_day = Calendar().week[0]
+    shown_only = root.all("calendars", "day-types", "only-show-weekends")
+    if any(each.attributes.get("value") == "true" for each in shown_only):
+        calendar.week = dict.fromkeys(range(7), office_day)
+    years = [each.start.year for each in saved.tasks if each.start]
+    yearly, neutral = [], set()
+    for entry in (each.attributes for each in root.all("calendars", "date")):
+        kind, year = entry.get("type", "HOLIDAY"), entry.get("year")
+        for each in (
+            [year] if year else range(min(years, default=1), max(years, default=0) + _YEARS_AHEAD)
+        ):
+            with contextlib.suppress(ValueError, KeyError, OverflowError):
+                day = date(int(each), int(entry["month"]), int(entry["date"]))
+                if kind == "NEUTRAL":
+                    neutral.add(day)
+                elif not year:
+                    yearly.append(SavedDays(day, day, office_day if kind == "WORKING_DAY" else ()))
+    calendar.exceptions = [*yearly, *(e for e in calendar.exceptions if e.first not in neutral)]
+
+
+def _add_vacations(root: Element, saved: SavedFile) -> None:
+    resources = {each.key: each for each in saved.resources}
+    for vacation in root.all("vacations", "vacation"):
+        if (resource := resources.get(_key(vacation, "resourceid"))) is None:
+            continue
+        try:
+            first, end = (datetime.fromisoformat(vacation.attributes[k]) for k in ("start", "end"))
+            # The end is the first day back at work.
+            days = SavedDays(first.date(), max(first, end - timedelta(1)).date())
+        except (ValueError, KeyError, OverflowError):
+            saved.notes.append(("resource", resource.name, "unreadable days off are not used"))
+            continue
+        resource.calendar = f"resource {resource.key}"
+        own = SavedCalendar(resource.name, saved.calendar)
+        saved.calendars.setdefault(resource.calendar, own).exceptions.append(days)

@@ -1,0 +1,79 @@
+"""What a table's dates mean once its links are known."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from hiveplan_plugins.planning.parts import Task, TaskLink
+from hiveplan_plugins.planning.plan import Plan
+from hiveplan_plugins.planning.tables.entries import Entry
+from hiveplan_plugins.planning.words import says
+
+_ROWS_HELD = 200
+
+
+def settle_starts(entries: list[Entry], plan: Plan) -> None:
+    into: dict[Task, list[TaskLink]] = defaultdict(list)
+    for link in plan.links:
+        into[link.successor].append(link)
+    if not any(each.task.summary for each in entries):
+        _note_likely_summaries([each.task for each in entries], plan)
+    day = plan.calendar.minutes_in("day")
+    for entry in entries:
+        task = entry.task
+        if task.summary or not task.modes or not task.active:
+            continue
+        length = task.modes[0].duration
+        if task.stated_start is None and not length:
+            task.stated_start = task.stated_finish
+        if (start := task.stated_start) is None:
+            continue
+        implied = _implied_start(entry, into)
+        if not length:
+            # A milestone's date does not say whether its morning or its evening is meant.
+            evening = implied is not None and 0 < implied - start <= day
+            task.morning = not evening and entry.has("start")
+            start = task.stated_start = implied if evening and implied is not None else start
+            task.stated_finish = None if task.stated_finish is None else start
+        if says(entry["scheduling"], "manual"):
+            task.fixed_start = start if implied is not None and implied > start else None
+        elif implied and implied - start >= (day if length % day else 1) and not task.started:
+            plan.warn(task.name, "its links do not let it start on its date, so it starts later")
+
+
+def _note_likely_summaries(tasks: list[Task], plan: Plan) -> None:
+    """An export without its outline has rows that span exactly the rows under them."""
+    spans = [(task.stated_start or 0, task.stated_finish or 0) for task in tasks]
+    for place, (start, finish) in enumerate(spans):
+        held = []
+        for first, last in spans[place + 1 : place + _ROWS_HELD] if start < finish else ():
+            if first < start or last > finish:
+                break
+            held.append((first, last))
+        ends = {each for span in held for each in span}
+        if len(set(held)) > 1 and {start, finish} <= ends:
+            cause = (
+                "it spans the rows under it, but with no outline to say so it is planned as work"
+            )
+            plan.warn(tasks[place].name, cause)
+
+
+def _implied_start(entry: Entry, into: dict[Task, list[TaskLink]]) -> int | None:
+    """The start that follows from the dates of its predecessors, and of its summaries'."""
+    length, starts = entry.task.modes[0].duration, []
+    holder: Entry | None = entry
+    while holder:
+        for link in into[holder.task]:
+            moment = None if link.elapsed else _stated(link.predecessor, link.kind[0])
+            if moment is not None:
+                starts.append(moment + link.least_lag - length * (link.kind[1] == "F"))
+        holder = holder.parent
+    return max(starts, default=None)
+
+
+def _stated(task: Task, end: str) -> int | None:
+    if not task.active:
+        return None
+    if task.stated_start is not None and task.modes and not task.modes[0].elapsed:
+        return task.stated_start + task.modes[0].duration * (end == "F")
+    return task.stated_finish if end == "F" else task.stated_start

@@ -1,0 +1,224 @@
+"""Task tables in Excel workbooks."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from itertools import count, islice
+from operator import itemgetter
+from typing import Any
+
+from hiveplan import InputError, Project, Source, limits
+from hiveplan.reading import Row
+from hiveplan_plugins.planning.columns import check_roles, find_columns
+from hiveplan_plugins.planning.head_count import tasks_in_workbook
+from hiveplan_plugins.planning.parts import within_limit
+from hiveplan_plugins.planning.tables.layout import Layout, find_layout, no_header
+from hiveplan_plugins.planning.tables.reshaping import reshaped
+from hiveplan_plugins.planning.task_table import TaskTable
+from hiveplan_plugins.planning.words import fold, meanings, says
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
+_GROUPED_ROW = re.compile(rb'<row r="([0-9]{1,7})"[^<>]{0,200}? outlineLevel="([1-7])"')
+_STALE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_LONGEST_GAP = 50
+
+
+@dataclass
+class _Sheet:
+    """The texts by line, from column 0. `unsaved` has the formulas whose value is unknown."""
+
+    title: str
+    visible: bool
+    xml: bytes
+    texts: dict[int, list[str]] = field(default_factory=dict)
+    unsaved: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    def rows(self) -> list[Row]:
+        rows: list[Row] = []
+        for line, texts in sorted(self.texts.items()):
+            gap = range(rows[-1].line + 1, line) if rows else range(0)
+            rows += [*(Row(each, ("",)) for each in gap[:_LONGEST_GAP]), Row(line, tuple(texts))]
+        return rows
+
+
+def read_workbook(source: Source) -> Project | None:
+    """An XLSX workbook with a task table. Needs the extra `excel`."""
+    if source.data.startswith(_COMPOUND_FILE):
+        raise source.error(
+            "this is an .xls, .mpp or password-protected file. Save it as XLSX or as Project XML"
+        )
+    if not source.data.startswith(_ZIP):
+        return None
+    check_roles(source.columns)
+    sheets, epoch = _sheets(source)
+    tables = [
+        (each, found) for each in sheets if (found := find_layout(each.rows(), source.columns))
+    ]
+    tables = tables or [
+        (each, found) for each in sheets if (found := reshaped(each.rows(), source.columns))
+    ]
+    if not tables:
+        raise no_header((each.rows() for each in sheets if each.visible), source.columns)
+    sheet, layout = max(tables, key=lambda pair: (pair[0].visible, _promise(pair[1], source)))
+    _spread_merged_cells(sheet, layout, source)
+    layout = find_layout(sheet.rows(), source.columns) or layout
+    _check_calculated(sheet, layout, source)
+    table = TaskTable(layout, source, ".", epoch)
+    if not sheet.visible:
+        table.plan.warn(sheet.title, "it is hidden, but no other holds tasks", "sheet")
+    for other in sheets:
+        if other is not sheet and other.texts:
+            table.plan.warn(other.title, f"not read; the tasks come from '{sheet.title}'", "sheet")
+    return table.project()
+
+
+def _promise(layout: Layout, source: Source) -> tuple[bool, bool]:
+    """A sheet with tasks and their lengths beats an empty form, a cover or a list of links."""
+    columns = find_columns(layout.header.cells, source.columns)
+    return bool(layout.body) and columns.timed, "name" in columns
+
+
+def _sheets(source: Source) -> tuple[list[_Sheet], date]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            # zipfile never unpacks more than an entry declares.
+            if sum(entry.file_size for entry in archive.infolist()) > limits.XLSX_BYTES:
+                raise InputError(f"unpacks to more than the limit of {limits.XLSX_BYTES >> 20} MB")
+            parts = {each.filename: archive.read(each) for each in archive.infolist()}
+        _check_counts(parts)
+        with warnings.catch_warnings(action="ignore"):
+            return _read(source, parts)
+    except ImportError:
+        raise InputError("reading XLSX needs openpyxl: install Hiveplan's extra 'excel'") from None
+    except InputError:
+        raise
+    except Exception as error:
+        # openpyxl lets through whatever its zip, XML and number parsers raise.
+        raise InputError(f"not a readable XLSX workbook: {str(error)[:200]}") from None
+
+
+def _check_counts(parts: dict[str, bytes]) -> None:
+    cells = sum(part.count(b"<c ") + part.count(b"<c>") for part in parts.values())
+    rows = sum(part.count(b"<row") for part in parts.values())
+    within_limit(cells, limits.SHEET_CELLS, "cells", 1)
+    within_limit(rows, limits.SHEET_CELLS, "rows", 1)
+    tasks, line = tasks_in_workbook(parts)
+    within_limit(tasks, limits.ACTIVITIES, "activities", line)
+
+
+def _read(source: Source, parts: dict[str, bytes]) -> tuple[list[_Sheet], date]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True)
+    sheets = {
+        each.title: _Sheet(each.title, each.sheet_state == "visible", parts[each._worksheet_path])
+        for each in book.worksheets
+    }
+    formulas = {}
+    for title, line, row in _cells(book):
+        sheets[title].texts[line] = [_text(cell) for cell in row]
+        for column, cell in enumerate(row):
+            if cell.data_type == "f":
+                formulas[title, line, column] = cell.coordinate
+    if formulas:
+        saved = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        rows = {(title, line): row for title, line, row in _cells(saved, blank_too=True)}
+        values = {key: rows[key[:2]][key[2]] for key in formulas}
+        # A program that cannot calculate saves 0 for every formula, and asks Excel to do it.
+        stale = _STALE.search(parts.get("xl/workbook.xml", b""))
+        zeros = stale and not any(re.search("[1-9a-z]", _plain(c)) for c in values.values())
+        for (title, line, column), cell in values.items():
+            # A formula that gave empty text has no value either, but is marked as text.
+            unknown = cell.value is None and cell.data_type == "n"
+            if unknown or (zeros and cell.value is not None):
+                sheets[title].unsaved[line, column] = formulas[title, line, column]
+            sheets[title].texts[line][column] = "" if unknown or zeros else _text(cell)
+    return list(sheets.values()), book.epoch.date()
+
+
+def _cells(book: Any, *, blank_too: bool = False) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
+    cells, lines = 0, 0
+    for sheet in book.worksheets:
+        # Some programs store a wrong size, which would cut the table short.
+        sheet.reset_dimensions()
+        # openpyxl makes up a blank row for each number left out, however large the next one is.
+        rows = zip(
+            islice(sheet.iter_rows(), limits.SHEET_CELLS + 1), numbers := count(1), strict=False
+        )
+        for row, line in filter(itemgetter(0), rows):
+            within_limit(cells := cells + len(row), limits.SHEET_CELLS, "cells", line)
+            if blank_too or any(cell.value is not None for cell in row):
+                yield sheet.title, line, row
+        within_limit(lines := lines + next(numbers) - 1, limits.SHEET_CELLS, "rows", 1)
+
+
+def _spread_merged_cells(sheet: _Sheet, layout: Layout, source: Source) -> None:
+    """A cell merged downwards holds for each of its rows. Grouped rows count as indented."""
+    from openpyxl.utils import range_boundaries
+
+    columns, filled = find_columns(layout.header.cells, source.columns), 0
+    first_row = layout.body[0].line if layout.body else layout.header.line
+    for found in _MERGED.findall(sheet.xml):
+        left, top, _, bottom = range_boundaries(found.decode())
+        text = Row(top, tuple(sheet.texts.get(top, ()))).cell(left - 1)
+        for line in range(top + 1, bottom + 1) if top >= first_row and text else ():
+            within_limit(filled := filled + left, limits.SHEET_CELLS, "cells", top)
+            if (texts := sheet.texts.get(line)) is not None:
+                texts += [""] * (left - len(texts))
+                texts[left - 1] = text
+    name = columns.places.get("name", 0)
+    if not any(row.cell(name).startswith(" ") for row in layout.body):
+        for number, level in _GROUPED_ROW.findall(sheet.xml):
+            if (texts := sheet.texts.get(int(number), []))[name:]:
+                texts[name] = "  " * int(level) + texts[name]
+
+
+def _check_calculated(sheet: _Sheet, layout: Layout, source: Source) -> None:
+    """Only formulas in the columns and settings that are read need a value."""
+    headings = layout.header.cells
+    above = {row.line: [fold(each) for each in row.cells if each] for row in layout.above}
+    declared = {each for labels in above.values() for each in labels[1:2]}
+    read = set(find_columns(headings, source.columns).places.values())
+    read |= {place for place, each in enumerate(headings) if fold(each) in declared}
+    for (line, column), cell in sheet.unsaved.items():
+        if says(next(filter(None, sheet.texts[line]), ""), "total"):
+            continue
+        is_setting = any(each in meanings("settings") for each in above.get(line, ()))
+        if is_setting or (line > layout.header.line and column in read):
+            advice = "Open the workbook in a spreadsheet program, recalculate it and save it again"
+            raise InputError(f"the formula in {cell} has no saved value. {advice}", line=line)
+
+
+def _plain(cell: Any) -> str:
+    """A value's text, where the dates that 0 is shown as count as 0."""
+    zero = isinstance(cell.value, time) or (isinstance(cell.value, date) and cell.value.year < 1905)
+    return "" if zero or cell.value is None else str(cell.value).lower()
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "minutes") if value.time() != time() else str(value.date())
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds() / 60:.15g} min"
+    if isinstance(value, time):
+        return f"{value:%H:%M}" if value != time() else ""
+    if isinstance(value, str):
+        return "  " * min(int(cell.alignment.indent), 20) + value if cell.has_style else value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        shown = cell.number_format or ""
+        if "%" in shown:
+            return f"{value * 100:.12g}%"
+        # A format such as `0 "hours"` holds the number's unit.
+        unit = re.fullmatch(r'[0#.,]+[\\ ]*" ?(\w+)"', shown)
+        return f"{value:.15g}" + (
+            f" {unit[1]}" if unit and fold(unit[1]) in meanings("units") else ""
+        )
+    return "" if value is None else str(value)

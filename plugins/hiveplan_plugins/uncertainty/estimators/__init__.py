@@ -1,0 +1,10 @@
+"""Sources of three-point durations."""
+
+from hiveplan import hookimpl
+from hiveplan.protocols import Components
+from hiveplan_plugins.uncertainty.estimators.spread import spread
+
+
+@hookimpl
+def hiveplan_estimators() -> Components:
+    return {"spread": spread}

@@ -1,0 +1,162 @@
+"""Files that need Java. One JVM reads them all, and its answers stand in for the script's."""
+
+import hashlib
+import importlib.util
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hiveplan
+from hiveplan import InputError
+from hiveplan_plugins.planning.programs import through_mpxj
+from tests.support.plans import quickly, read_text
+from tests.support.project_xml import after, calendars, crew, dated, day_off, document
+from tests.support.shared import SHARED, needs_shared
+
+SAMPLES = sorted((SHARED / "cases" / "formats").glob("*"))
+PLAN = document(
+    dated(1, "Groundwork", 64, "03-01", "03-11", Summary=1, OutlineLevel=1, OutlineNumber=1),
+    dated(2, "Dig", 40, "03-01", "03-08", OutlineLevel=2, OutlineNumber=1.1),
+    dated(
+        3, "Café floor", 16, "03-10", "03-11", after(2, 1, 4800), OutlineLevel=2, OutlineNumber=1.2
+    ),
+    dated(4, "Fence", 48, "03-04", "03-11", after(2, 3, 9600), OutlineLevel=1, OutlineNumber=2),
+    dated(5, "Roof", 24, "03-12", "03-16", after(3), after(4, 0), OutlineLevel=1, OutlineNumber=3),
+    rest=calendars(exceptions=[day_off("2027-03-03", "2027-03-03")]) + crew(2, 3, 4, Type=1),
+    FinishDate="2027-03-16T17:00:00",
+    ScheduleFromStart=1,
+    StatusDate="2027-03-01T08:00:00",
+    MinutesPerDay=480,
+    MinutesPerWeek=2400,
+    DaysPerMonth=20,
+)
+GANTT = """<?xml version="1.0" encoding="UTF-8"?>
+<project name="Kiosk" view-date="2027-03-01" version="3.2" locale="en_GB">
+<calendars><day-types>
+<default-week id="1" name="default" sun="1" mon="0" tue="0" wed="0" thu="0" fri="0" sat="1"/>
+</day-types><date year="" month="3" date="9" type="HOLIDAY"/></calendars>
+<tasks><taskproperties/>
+<task id="0" name="Build" start="2027-03-01" duration="9">
+ <depend id="7" type="2" difference="0" hardness="Strong"/>
+ <task id="4" name="Frame" start="2027-03-01" duration="3" complete="100">
+  <depend id="5" type="2" difference="0" hardness="Rubber"/></task>
+ <task id="5" name="Clad" start="2027-03-08" duration="4" thirdDate="2027-06-01"
+  thirdDate-constraint="0"/>
+</task>
+<task id="7" name="Open" meeting="true" start="2027-03-15" duration="1"/>
+</tasks>
+<resources><resource id="0" name="Ann"/></resources>
+<allocations><allocation task-id="5" resource-id="0" load="100.0"/></allocations>
+<vacations><vacation start="2027-03-11" end="2027-03-12" resourceid="0"/></vacations>
+</project>
+"""
+
+needs_java = pytest.mark.skipif(
+    not (shutil.which("java") and importlib.util.find_spec("mpxj")), reason="needs Java and mpxj"
+)
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("formats")
+    (folder / "first.xml").write_text(PLAN, "utf-8")
+    (folder / "kiosk.gan").write_text(GANTT, "utf-8")
+    script = Path(__file__).parents[2] / "support" / "mpxj_formats.py"
+    files = folder / "first.xml", folder / "kiosk.gan", *SAMPLES
+    subprocess.run([sys.executable, "-P", script, folder, *files], check=True)
+    return folder
+
+
+@pytest.fixture
+def folder(written, monkeypatch):
+    def answer(data):
+        return 0, (written / hashlib.sha256(data).hexdigest()).read_text("utf-8")
+
+    monkeypatch.setattr(through_mpxj, "run_mpxj", answer)
+    return written
+
+
+def days(path, **options):
+    rows = quickly(hiveplan.read(path), "makespan", **options).rows()
+    return {r["name"]: f"{r['start']:%m-%d} {r['finish']:%m-%d}" for r in rows}
+
+
+@needs_java
+@pytest.mark.parametrize("suffix", ["mspdi", "mpx", "xer", "pmxml", "planner", "json"])
+def test_every_format_gives_the_same_schedule(folder, suffix):
+    assert days(folder / f"plan.{suffix}", ignore_resources=True) == {
+        "Dig": "03-01 03-08",
+        "Café floor": "03-10 03-11",
+        "Fence": "03-04 03-11",
+        "Roof": "03-12 03-16",
+    }
+    assert days(folder / f"plan.{suffix}") == days(folder / "first.xml")
+
+
+@needs_java
+def test_sdef_which_has_no_resources_gives_the_plain_plan(folder):
+    plain = days(folder / "first.xml", ignore_resources=True)
+    assert list(days(folder / "plan.sdef").values()) == list(plain.values())
+
+
+@needs_java
+def test_ganttproject(folder):
+    path = folder / "kiosk.gan"
+    assert days(path, ignore_resources=True) == {
+        "Frame": "03-01 03-03",
+        "Clad": "03-08 03-12",
+        "Open": "03-15 03-15",
+    }
+    assert days(path)["Clad"] == "03-12 03-17"
+    assert [each.id for each in hiveplan.read(path).activities[1:-1]] == ["4", "5", "7"]
+
+
+@needs_java
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "finish"),
+    [
+        ("PredecessorCalendar.xer", "2019-06-12"),
+        ("percent-complete-8.4.pmxml", "2015-07-13"),
+        ("percent-complete-8.4.xer", "2015-07-13"),
+        ("task-links-project2016-mpp14.mpp", "2016-02-23"),
+    ],
+)
+def test_files_that_the_programs_saved_finish_on_their_own_dates(folder, name, finish):
+    project = hiveplan.read(SHARED / "cases" / "formats" / name)
+    printed = quickly(project, "makespan").to_dict()
+    assert (printed["stages"][0]["finish_date"][:10], printed["warnings"]) == (finish, [])
+
+
+@needs_java
+@needs_shared
+def test_an_mpp_file_is_the_same_problem_as_its_xml(folder):
+    mpp = hiveplan.read(SHARED / "cases" / "formats" / "task-links-project2016-mpp14.mpp")
+    assert (
+        mpp.digest == hiveplan.read(SHARED / "project-xml/task-links-project2016-mspdi.xml").digest
+    )
+
+
+def test_without_the_extra_the_message_gives_the_command(monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(
+        InputError, match=r"GanttProject file needs.*pip install 'hiveplan\[mpxj\]'"
+    ):
+        read_text(GANTT)
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("mpxj"), reason="needs mpxj")
+def test_without_java_the_message_gives_the_command(monkeypatch, tmp_path):
+    (tmp_path / "jpype.py").write_text("raise OSError('no JVM was found')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(InputError, match=r"needs Java.*no JVM was found.*as with `.*install"):
+        read_text("ERMHDR\t8.2\n%E\n")
+
+
+def test_xml_that_is_cut_short_is_refused_with_its_line():
+    with pytest.raises(InputError, match="not valid XML") as caught:
+        read_text(GANTT[:-12])
+    assert caught.value.line == 18

@@ -1,0 +1,47 @@
+"""What every policy owes: no overload, and no foresight."""
+
+import numpy as np
+import pytest
+
+import hiveplan
+from hiveplan_plugins.uncertainty.policies import hiveplan_policies
+from tests.support.uncertain import TOLERANCE, draw_durations, overloads, uncertain_project
+
+PROJECTS = [uncertain_project(seed, falls=seed % 3 == 0) for seed in range(12)]
+
+
+@pytest.fixture(scope="module", params=hiveplan_policies())
+def results(request):
+    settings = {"policy": request.param, "distribution": "uniform"}
+    solved = (hiveplan.solve(each, evaluations=400, settings=settings) for each in PROJECTS)
+    found = [each for each in solved if each.stages]
+    assert len(found) > 8
+    assert {each.promise.policy for each in found} == {request.param}
+    return found
+
+
+def test_no_execution_overloads_a_resource(results):
+    rng = np.random.default_rng(0)
+    for result in results:
+        durations = draw_durations(result, 24, rng)
+        if not result.project.change_times:
+            durations[12:] *= rng.integers(0, 5, durations[12:].shape)  # far outside the estimates
+        for starts, own in zip(hiveplan.execute(result, durations), durations, strict=True):
+            assert not overloads(result, starts, own), (result.project.name, own)
+
+
+def test_a_duration_changes_no_start_before_it_could_be_known(results):
+    rng, moved_later = np.random.default_rng(1), 0
+    for result in results:
+        durations = draw_durations(result, 40, rng)
+        starts = hiveplan.execute(result, durations)
+        for activity in range(1, durations.shape[1] - 1):
+            others = durations.copy()
+            others[:, activity] = rng.integers(0, 24, len(others)) / 2
+            changed = hiveplan.execute(result, others)
+            known = starts[:, activity] + np.minimum(durations, others)[:, activity]
+            moved = np.abs(starts - changed) > TOLERANCE
+            before = np.minimum(starts, changed) < known[:, None] - TOLERANCE
+            assert not (moved & before).any(), (result.project.name, activity)
+            moved_later += moved.sum()
+    assert moved_later > 1000
