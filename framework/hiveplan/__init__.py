@@ -1,6 +1,6 @@
 """Plugin-based metaheuristics for project scheduling with modes, resources and time lags.
 
-The public API is what this module, `hiveplan.protocols`, `hiveplan.kernels`,
+The public API is what this module, `hiveplan.protocols`, `hiveplan.kernels`, `hiveplan.sgs`,
 `hiveplan.limits`, `hiveplan.reading`, `hiveplan.writing`, `hiveplan.simulation`, `hiveplan.study`
 and `hiveplan.testing` export.
 """

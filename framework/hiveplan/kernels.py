@@ -14,7 +14,9 @@ from hiveplan.arrays.paths import (
     weigh_arcs,
 )
 from hiveplan.arrays.problem import room_for
+from hiveplan.arrays.scale import budget_units, flexible_activities, renewable_work, time_unit
 from hiveplan.arrays.slack import Room, compute_free_slack, compute_total_slack
+from hiveplan.arrays.supply import check_budgets, within_capacity
 from hiveplan.jit.arrays import (
     FixedInts,
     FixedInts2D,
@@ -27,7 +29,7 @@ from hiveplan.jit.arrays import (
     Ints3D,
     ints,
 )
-from hiveplan.jit.chance import below, random_stream, uniform
+from hiveplan.jit.chance import below, gumbel_noise, random_stream, uniform
 from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.jit.loops import copy_into, fill, sort_by
 from hiveplan.jit.state import State
@@ -50,6 +52,8 @@ __all__ = [
     "State",
     "below",
     "budget_excess",
+    "budget_units",
+    "check_budgets",
     "compute_free_slack",
     "compute_heads",
     "compute_tails",
@@ -57,15 +61,20 @@ __all__ = [
     "copy_into",
     "fill",
     "find_cycle",
+    "flexible_activities",
+    "gumbel_noise",
     "heads_for",
     "inline",
     "ints",
     "kernel",
     "new_paths",
     "random_stream",
+    "renewable_work",
     "room_for",
     "sort_by",
     "subroutine",
+    "time_unit",
     "uniform",
     "weigh_arcs",
+    "within_capacity",
 ]

@@ -11,7 +11,17 @@ from hiveplan.cli.main import app
 from tests.support.samples import SAMPLES
 
 PINNED = SAMPLES / "public-surface.txt"
-MODULES = ["", ".kernels", ".limits", ".reading", ".simulation", ".study", ".testing", ".writing"]
+MODULES = [
+    "",
+    ".kernels",
+    ".limits",
+    ".reading",
+    ".sgs",
+    ".simulation",
+    ".study",
+    ".testing",
+    ".writing",
+]
 
 
 def arguments(function):

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from hiveplan.jit.arrays import Ints
+from hiveplan.jit.arrays import Floats, Ints
 from hiveplan.jit.compiler import inline
 
 
 def random_stream(rng: np.random.Generator) -> Ints:
     """The state that a kernel's draws advance."""
     return np.array([rng.bit_generator.random_raw() >> 1], np.int64)
+
+
+def gumbel_noise(count: int, run: int) -> Floats:
+    """Noise for heat-bath draws, scrambled so that one random place serves the `run` after it."""
+    quantiles = (np.argsort(np.sin(np.arange(count) ** 2.0)) + 0.5) / count
+    return np.resize(np.log(-np.log(quantiles)), count + run)
 
 
 @inline

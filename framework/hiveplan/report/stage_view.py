@@ -9,7 +9,6 @@ from typing import Any
 
 from hiveplan import limits
 from hiveplan.arrays.problem import Problem
-from hiveplan.arrays.resource_order import critical_chain
 from hiveplan.model.clock import Clock, Moment
 from hiveplan.model.links import Link, links_of
 from hiveplan.model.project import Activity, Mode, Project
@@ -18,6 +17,7 @@ from hiveplan.model.resource import Resource
 from hiveplan.model.stage_result import StageResult
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
+from hiveplan.sgs.flows import critical_chain
 
 
 @dataclass(frozen=True)

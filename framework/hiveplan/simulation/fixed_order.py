@@ -6,9 +6,9 @@ import numpy as np
 
 from hiveplan.arrays.graph import strong_components
 from hiveplan.arrays.problem import Problem
-from hiveplan.arrays.resource_order import earliest_starts
 from hiveplan.jit.arrays import Ints, Ints2D, ints
 from hiveplan.model.schedule import Schedule
+from hiveplan.sgs.flows import earliest_starts
 from hiveplan.simulation.kernel import FROM_FINISH, LAG, SOURCE, TARGET
 from hiveplan.simulation.links import Links
 from hiveplan.simulation.rules import AFTER_FINISH, AFTER_START, NO_WAIT, Rules

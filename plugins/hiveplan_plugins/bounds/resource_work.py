@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hiveplan import Problem, sound_for
-from hiveplan_plugins.preprocessors.impossible import check_budgets
+from hiveplan.kernels import check_budgets
 
 
 @sound_for(any_objective=True, constraints=True, capacity_changes=True, any_decoder=True)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import importlib
 from dataclasses import dataclass
 
 from hiveplan import Problem, parameter
 from hiveplan.kernels import Ints2D
 from hiveplan.protocols import Tally
+from hiveplan.sgs import decode_in_parallel
 
 
 @dataclass
@@ -26,13 +26,7 @@ class Parallel:
         maximum=1000,
     )
 
-    def __post_init__(self) -> None:
-        # Imported kernels are compiled before a run, so only recipes that use this one wait for it.
-        importlib.import_module("hiveplan_plugins.decoders.parallel_scheme")
-
     def __call__(
         self, problem: Problem, orders: Ints2D, modes: Ints2D, tally: Tally | None = None
     ) -> Ints2D:
-        from hiveplan_plugins.decoders.parallel_scheme import decode
-
-        return decode(problem, orders, modes, self.retries, tally)
+        return decode_in_parallel(problem, orders, modes, self.retries, tally)

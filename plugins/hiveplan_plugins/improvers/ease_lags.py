@@ -15,8 +15,7 @@ import numpy as np
 from hiveplan import INFEASIBLE, Population, Search, sound_for
 from hiveplan.kernels import Floats, Ints, Network, heads_for, ints, kernel
 from hiveplan.protocols import Step
-from hiveplan_plugins.decoders.serial import Scheme, place_serially
-from hiveplan_plugins.improvers.sides import new_sides
+from hiveplan.sgs import Scheme, new_directions, place_serially
 from hiveplan_plugins.improvers.turns import TURN, may_shorten, offered_modes
 
 # Smaller cycle structures are solved exactly, by `cycle_blocks` or `clause_learning`.
@@ -49,7 +48,7 @@ class _Try(NamedTuple):
 
 class _Easing:
     def __init__(self, search: Search) -> None:
-        self.search, self.scheme = search, search.problem.derived(new_sides)[0].scheme
+        self.search, self.scheme = search, search.problem.derived(new_directions)[0].scheme
         self.unit = max(1.0, float(search.problem.network.durations.mean()))
         self.lead = self.unit * _LEADS[0]
         self.current: _Try | None = None

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hiveplan import Population, Schedule, Search, sound_for
-from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream
+from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream, renewable_work
 from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.trading.trader import Trader
 from hiveplan_plugins.improvers.turns import TURN, may_shorten, modestly
@@ -21,7 +21,6 @@ from hiveplan_plugins.repairs.mode_sweep import (
     new_sweep,
     sweep_cost,
 )
-from hiveplan_plugins.scale import renewable_work
 
 _FIRST_RUN = 100
 _LONGEST_RUN = 3000

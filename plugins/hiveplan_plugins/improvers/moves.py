@@ -12,15 +12,15 @@ from hiveplan.kernels import (
     Ints,
     Network,
     below,
+    budget_units,
+    flexible_activities,
     inline,
     ints,
     random_stream,
     subroutine,
     uniform,
 )
-from hiveplan_plugins.improvers.sides import Side
-from hiveplan_plugins.operators.modes import flexible_activities
-from hiveplan_plugins.scale import budget_units
+from hiveplan.sgs import Direction
 
 _ANOTHER_MOVE = 0.3
 _SAVING_DRAWS = 8
@@ -39,10 +39,12 @@ def new_moves(problem: Problem, rng: np.random.Generator) -> Moves:
 
 
 @subroutine
-def _drag(side: Side, order: Ints, origin: int, destination: int, whole_structure: bool) -> None:
+def _drag(
+    direction: Direction, order: Ints, origin: int, destination: int, whole_structure: bool
+) -> None:
     """Move an activity along the list, with those that it must not overtake."""
-    network, marks = side.network, side.marks
-    step, structure = 1 if destination > origin else -1, side.structures[order[origin]]
+    network, marks = direction.network, direction.marks
+    step, structure = 1 if destination > origin else -1, direction.structures[order[origin]]
     offsets = network.out_offsets if step > 0 else network.in_offsets
     arcs = network.out_arcs if step > 0 else network.in_arcs
     ends = network.targets if step > 0 else network.sources
@@ -50,17 +52,19 @@ def _drag(side: Side, order: Ints, origin: int, destination: int, whole_structur
     carried, free = 0, origin
     for place in range(origin, destination + step, step):
         activity = order[place]
-        if marks[activity] == stamp or (whole_structure and side.structures[activity] == structure):
-            side.carried[carried] = activity
+        if marks[activity] == stamp or (
+            whole_structure and direction.structures[activity] == structure
+        ):
+            direction.carried[carried] = activity
             carried += 1
             for slot in range(offsets[activity], offsets[activity + 1]):
-                if side.firm[arcs[slot]]:
+                if direction.firm[arcs[slot]]:
                     marks[ends[arcs[slot]]] = stamp
         else:
             order[free] = activity
             free += step
     for number in range(carried):
-        order[free + number * step] = side.carried[number]
+        order[free + number * step] = direction.carried[number]
 
 
 @inline
@@ -97,9 +101,9 @@ def _save(network: Network, moves: Moves, modes: Ints) -> float:
 
 
 @subroutine
-def mutate(side: Side, moves: Moves, order: Ints, modes: Ints) -> float:
+def mutate(direction: Direction, moves: Moves, order: Ints, modes: Ints) -> float:
     """Make one move or a few, and return the weighted excess over the budgets."""
-    network, stream, size = side.network, moves.stream, len(order)
+    network, stream, size = direction.network, moves.stream, len(order)
     while True:
         if len(moves.flexible) > 0 and below(stream, 2):
             activity = moves.flexible[below(stream, len(moves.flexible))]
@@ -115,9 +119,15 @@ def mutate(side: Side, moves: Moves, order: Ints, modes: Ints) -> float:
             destination = (
                 min(size - 2, origin + distance) if below(stream, 2) else max(1, origin - distance)
             )
-            _drag(side, order, origin, destination, below(stream, 2) == 0)
+            _drag(direction, order, origin, destination, below(stream, 2) == 0)
             if below(stream, 2) and abs(destination - origin) > 1:
                 # The one that was displaced takes the empty place, which makes it a swap.
-                _drag(side, order, destination - (1 if destination > origin else -1), origin, False)
+                _drag(
+                    direction,
+                    order,
+                    destination - (1 if destination > origin else -1),
+                    origin,
+                    False,
+                )
         if uniform(stream) >= _ANOTHER_MOVE:
             return _save(network, moves, modes)

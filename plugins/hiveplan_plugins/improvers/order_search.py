@@ -17,16 +17,23 @@ from hiveplan.kernels import (
     copy_into,
     ints,
     kernel,
+    renewable_work,
     sort_by,
     subroutine,
+    time_unit,
     uniform,
 )
 from hiveplan.protocols import Step
-from hiveplan_plugins.decoders.profile import mirror_supply
+from hiveplan.sgs import (
+    CONTRADICTORY,
+    Direction,
+    mirror_supply,
+    new_directions,
+    place_in_direction,
+    reverse,
+)
 from hiveplan_plugins.improvers.moves import Moves, mutate, new_moves
-from hiveplan_plugins.improvers.sides import CONTRADICTORY, Side, decode, new_sides, turn
 from hiveplan_plugins.improvers.turns import TURN, may_shorten, modestly
-from hiveplan_plugins.scale import renewable_work, time_unit
 
 _BROKEN = 1e9
 _NONE = 2**60
@@ -44,7 +51,7 @@ class _Penalty(State):
 
 
 class _Draft(NamedTuple):
-    """A schedule as both sides see it. One that breaks a lag has only its forward list."""
+    """A schedule as both directions see it. One that breaks a lag has only its forward list."""
 
     orders: Ints2D
     starts: Ints2D
@@ -74,7 +81,7 @@ def order_search(
     problem = search.problem
     if not may_shorten(search) or problem.size < 3:
         return None
-    sides, chain = problem.derived(new_sides), _new_chain(problem, search.rng)
+    directions, chain = problem.derived(new_directions), _new_chain(problem, search.rng)
     chain.current.score.length, chain.best.starts[0, -1] = math.inf, _NONE
 
     def step(offered: Population, effort: int) -> float:
@@ -85,7 +92,7 @@ def order_search(
             orders, modes = search.express(offered.genes)
             chain.current.orders[0], chain.current.modes[:] = orders[0], modes[0]
         heat = hottest + (coldest - hottest) * search.progress
-        spent, screened = _anneal(*sides, chain, heat, effort)
+        spent, screened = _anneal(*directions, chain, heat, effort)
         search.charge(screened=screened, decoded=spent - screened)
         if chain.best.starts[0, -1] < min(search.best_cost, _NONE):
             search.submit(chain.best.modes.copy(), chain.best.starts[0].copy())
@@ -128,28 +135,28 @@ def _copy(target: _Draft, source: _Draft) -> None:
 
 
 @subroutine
-def _judge(side: Side, chain: _Chain) -> tuple[int, int]:
-    """Decode the trial's list for this side, and score it. Returns what `decode` does."""
-    trial, way, end = chain.trial, int(side.backwards), len(chain.trial.modes) - 1
+def _judge(direction: Direction, chain: _Chain) -> tuple[int, int]:
+    """Decode the trial's list for this direction, and score it. Returns what `decode` does."""
+    trial, way, end = chain.trial, int(direction.backwards), len(chain.trial.modes) - 1
     order, starts = trial.orders[way], trial.starts[way]
-    broken, work = decode(side, order, trial.modes, starts)
+    broken, work = place_in_direction(direction, order, trial.modes, starts)
     if broken != 0:
-        hopeless = broken == CONTRADICTORY or side.backwards
+        hopeless = broken == CONTRADICTORY or direction.backwards
         trial.score.length = math.inf if hopeless else _BROKEN + 4 * broken / chain.time_unit
         return broken, work
-    trial.score.length = (starts[order[end]] - way * side.overhang) / chain.time_unit
+    trial.score.length = (starts[order[end]] - way * direction.overhang) / chain.time_unit
     for activity in range(end if len(chain.moves.flexible) else 0):
         trial.score.length += chain.work[activity, trial.modes[activity]]
     return broken, work
 
 
 @subroutine
-def _turn_round(side: Side, chain: _Chain) -> None:
+def _turn_round(direction: Direction, chain: _Chain) -> None:
     """Sort both lists by the trial's schedule, and note it if it is the best."""
-    trial, way, end = chain.trial, int(side.backwards), len(chain.trial.modes) - 1
+    trial, way, end = chain.trial, int(direction.backwards), len(chain.trial.modes) - 1
     sort_by(trial.orders[way][1:end], trial.starts[way])
-    turn(
-        side,
+    reverse(
+        direction,
         trial.orders[way],
         trial.modes,
         trial.starts[way],
@@ -162,7 +169,7 @@ def _turn_round(side: Side, chain: _Chain) -> None:
 
 
 @subroutine
-def _shift_late(forward: Side, backward: Side, chain: _Chain) -> int:
+def _shift_late(forward: Direction, backward: Direction, chain: _Chain) -> int:
     """Reorder the forward list by a backward pass from the trial's end. Returns the work.
 
     Where capacities change, such a pass is no schedule, since it cannot be moved to start at 0.
@@ -170,10 +177,10 @@ def _shift_late(forward: Side, backward: Side, chain: _Chain) -> int:
     trial = chain.trial
     end = trial.starts[0, len(trial.modes) - 1] + backward.overhang
     mirror_supply(backward.scheme.profile, forward.scheme.profile, end)
-    broken, work = decode(backward, trial.orders[1], trial.modes, trial.starts[1])
+    broken, work = place_in_direction(backward, trial.orders[1], trial.modes, trial.starts[1])
     if broken == 0:
         sort_by(trial.orders[1][1 : len(trial.modes) - 1], trial.starts[1])
-        turn(
+        reverse(
             backward,
             trial.orders[1],
             trial.modes,
@@ -194,7 +201,7 @@ def _allowance(chain: _Chain, heat: float) -> float:
 
 @kernel
 def _anneal(
-    forward: Side, backward: Side, chain: _Chain, heat: float, effort: int
+    forward: Direction, backward: Direction, chain: _Chain, heat: float, effort: int
 ) -> tuple[int, int]:
     """Mutate a list, decode it, justify it if it comes near acceptance, and keep it or not.
 
@@ -205,22 +212,22 @@ def _anneal(
     spent = screened = work = 0
     while spent + 3 - reversible <= effort and work < TURN:
         may_reverse = reversible and current.score.length < _BROKEN
-        side = backward if may_reverse and below(chain.moves.stream, 2) else forward
+        direction = backward if may_reverse and below(chain.moves.stream, 2) else forward
         _copy(trial, current)
         trial.score.excess = mutate(
-            side, chain.moves, trial.orders[int(side.backwards)], trial.modes
+            direction, chain.moves, trial.orders[int(direction.backwards)], trial.modes
         )
         allowed = _allowance(chain, heat)
         for attempt in range(2):
-            broken, done = _judge(side, chain)
+            broken, done = _judge(direction, chain)
             spent, screened, work = spent + 1, screened + (broken == CONTRADICTORY), work + done
             if trial.score.length >= _BROKEN or trial.score.length > allowed * (1 + _NEAR):
                 break
-            _turn_round(side, chain)
+            _turn_round(direction, chain)
             if trial.score.length <= allowed and (attempt == 1 or len(forward.scheme.window_arcs)):
                 break
             if reversible:
-                side = forward if side.backwards else backward
+                direction = forward if direction.backwards else backward
             elif attempt == 0:
                 spent, work = spent + 1, work + _shift_late(forward, backward, chain)
         if trial.score.length <= allowed and trial.score.length < math.inf:

@@ -7,10 +7,9 @@ import math
 import numpy as np
 
 from hiveplan import Problem, Search
-from hiveplan.kernels import Ints2D, ints, random_stream
+from hiveplan.kernels import Ints2D, budget_units, gumbel_noise, ints, random_stream, time_unit
 from hiveplan_plugins.improvers.packing import NOISE_DRAWS, REACH, Packing
 from hiveplan_plugins.improvers.turns import TURN
-from hiveplan_plugins.scale import budget_units, gumbel_noise, time_unit
 
 _LONGEST_TIME_UNIT = 2.0
 _MOST_PERIODS_PER_ACTIVITY = 50

@@ -23,8 +23,8 @@ from hiveplan.kernels import (
     uniform,
 )
 from hiveplan.protocols import Step
+from hiveplan.sgs import CONTRADICTORY, Direction, new_directions, place_in_direction
 from hiveplan_plugins.improvers.moves import Moves, mutate, new_moves
-from hiveplan_plugins.improvers.sides import CONTRADICTORY, Side, decode, new_sides
 from hiveplan_plugins.improvers.turns import TURN
 from hiveplan_plugins.objectives.robustness import Robustness, slack_weights, weigh_slack
 
@@ -56,7 +56,7 @@ def robustness_search(search: Search) -> Step | str | None:
         return "serves only the built-in robustness"
     if search.deadline is None or size < 3:
         return None
-    side, weights = problem.derived(new_sides)[0], problem.derived(slack_weights)
+    direction, weights = problem.derived(new_directions)[0], problem.derived(slack_weights)
     chain = _Chain(
         ints(3, size),
         ints(3, size),
@@ -80,7 +80,7 @@ def robustness_search(search: Search) -> Step | str | None:
             # The best may hold buffers that no list decodes to, so any feasible neighbour will do.
             chain.values[[_CURRENT, _BEST]] = -math.inf, -search.best_cost
         heat = -search.best_cost / size * _HOTTEST * (_COLDEST / _HOTTEST) ** search.progress
-        spent, decoded = _anneal(side, chain, heat, effort)
+        spent, decoded = _anneal(direction, chain, heat, effort)
         search.charge(screened=spent - decoded, decoded=decoded)
         if chain.values[_BEST] > -search.best_cost:
             search.submit(chain.modes[_BEST].copy(), chain.starts[_BEST].copy())
@@ -91,9 +91,9 @@ def robustness_search(search: Search) -> Step | str | None:
 
 
 @subroutine
-def _measure(side: Side, chain: _Chain) -> float:
-    network, modes, starts = side.network, chain.modes[_TRIAL], chain.starts[_TRIAL]
-    end, weights = len(modes) - 1, side.scheme.paths.weights
+def _measure(direction: Direction, chain: _Chain) -> float:
+    network, modes, starts = direction.network, chain.modes[_TRIAL], chain.starts[_TRIAL]
+    end, weights = len(modes) - 1, direction.scheme.paths.weights
     if chain.end_buffer:
         starts[end] = chain.deadline
         for slot in range(network.out_offsets[end], network.out_offsets[end + 1]):
@@ -116,21 +116,21 @@ def _copy(chain: _Chain, target: int, source: int) -> None:
 
 
 @kernel
-def _anneal(side: Side, chain: _Chain, heat: float, effort: int) -> tuple[int, int]:
+def _anneal(direction: Direction, chain: _Chain, heat: float, effort: int) -> tuple[int, int]:
     order, modes, starts = chain.orders[_TRIAL], chain.modes[_TRIAL], chain.starts[_TRIAL]
     spent = decoded = work = 0
     while spent < effort and work < TURN:
         _copy(chain, _TRIAL, _CURRENT)
         spent += 1
         work += len(order)
-        if mutate(side, chain.moves, order, modes) > 0:
+        if mutate(direction, chain.moves, order, modes) > 0:
             continue
-        broken, placements = decode(side, order, modes, starts)
+        broken, placements = place_in_direction(direction, order, modes, starts)
         work += placements
         decoded += broken != CONTRADICTORY
         if broken != 0 or starts[len(starts) - 1] > chain.deadline:
             continue
-        value = chain.values[_TRIAL] = _measure(side, chain)
+        value = chain.values[_TRIAL] = _measure(direction, chain)
         if value >= chain.values[_CURRENT] + heat * math.log(1 - uniform(chain.moves.stream)):
             _copy(chain, _CURRENT, _TRIAL)
         if value > chain.values[_BEST]:

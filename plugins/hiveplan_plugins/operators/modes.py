@@ -8,7 +8,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from hiveplan import Problem
-from hiveplan.kernels import FixedInts, Ints, Ints2D, below, kernel, random_stream
+from hiveplan.kernels import (
+    FixedInts,
+    Ints,
+    Ints2D,
+    below,
+    flexible_activities,
+    kernel,
+    random_stream,
+)
 from hiveplan.protocols import Candidates
 
 
@@ -47,11 +55,6 @@ def change_mode(
 
 for _operator in (swap_modes, insert_mode, change_mode):
     _operator.needs_modes = True  # type: ignore[attr-defined]
-
-
-def flexible_activities(problem: Problem) -> Ints:
-    """The activities that have a choice of modes."""
-    return np.flatnonzero(problem.mode_counts > 1)
 
 
 @contextlib.contextmanager

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiveplan import Search, parameter
-from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream
+from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream, renewable_work
 from hiveplan_plugins.repairs.mode_sweep import (
     COLDEST,
     HOTTEST,
@@ -16,7 +16,6 @@ from hiveplan_plugins.repairs.mode_sweep import (
     new_sweep,
     sweep_cost,
 )
-from hiveplan_plugins.scale import renewable_work
 
 # Sweeps in one call times the size of the project stay under this, so a time limit is kept.
 _MOST_WORK = 500_000

@@ -21,12 +21,15 @@ from hiveplan.kernels import (
     Ints3D,
     Network,
     below,
+    budget_units,
     compute_tails,
     copy_into,
+    gumbel_noise,
     inline,
     ints,
     kernel,
     subroutine,
+    time_unit,
 )
 from hiveplan_plugins.repairs.mode_walk import (
     Walk,
@@ -36,7 +39,6 @@ from hiveplan_plugins.repairs.mode_walk import (
     settle_lags,
     try_modes,
 )
-from hiveplan_plugins.scale import budget_units, gumbel_noise, time_unit
 
 HOTTEST, COLDEST = 0.75, 0.15
 # Slack of this many time units makes a path cost 1/e as much as a critical one.

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hiveplan import Goal, Outcome, Problem, Schedule, StageRun, check, parameter, uses
+from hiveplan.kernels import within_capacity
 from hiveplan.protocols import (
     Bound,
     Improver,
@@ -17,7 +18,6 @@ from hiveplan.protocols import (
     PriorityRule,
     Repair,
 )
-from hiveplan_plugins.preprocessors.impossible import within_capacity
 from hiveplan_plugins.rules.modes import MODE_RULES
 from hiveplan_plugins.rules.priorities import PRIORITY_RULES
 from hiveplan_plugins.stages.sampling import RuleSampler, name_of

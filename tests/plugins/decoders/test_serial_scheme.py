@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hiveplan import Problem, Schedule, check
+from hiveplan.kernels import within_capacity
 from hiveplan_plugins.decoders.serial import serial
-from hiveplan_plugins.preprocessors.impossible import within_capacity
 from tests.support.samples import plan
 from tests.support.tiny import optimum
 

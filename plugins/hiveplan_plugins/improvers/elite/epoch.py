@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from hiveplan import Problem
-from hiveplan.kernels import Ints, ints, random_stream
+from hiveplan.kernels import Ints, ints, random_stream, renewable_work, time_unit
 from hiveplan_plugins.improvers.elite.evolution import Course, Evolution, evolve
 from hiveplan_plugins.improvers.elite.lanes import LARGEST_BYTE
 from hiveplan_plugins.improvers.elite.lists import new_lists
@@ -15,7 +15,6 @@ from hiveplan_plugins.improvers.elite.modes import new_choices
 from hiveplan_plugins.improvers.elite.passes import new_decoder
 from hiveplan_plugins.improvers.elite.pool import CHILD, new_pool
 from hiveplan_plugins.improvers.elite.tables import FORWARD, Tables
-from hiveplan_plugins.scale import renewable_work, time_unit
 
 NO_SCHEDULE = 2**60
 _FEWEST_MEMBERS, _MOST_MEMBERS = 6, 600

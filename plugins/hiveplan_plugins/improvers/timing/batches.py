@@ -8,9 +8,8 @@ import numpy as np
 
 from hiveplan import INFEASIBLE, Population, Search, limits
 from hiveplan.kernels import Floats, Ints, ints
-from hiveplan_plugins.decoders.serial import serial
+from hiveplan.sgs import decode_serially, new_directions
 from hiveplan_plugins.improvers.moves import new_moves
-from hiveplan_plugins.improvers.sides import new_sides
 from hiveplan_plugins.improvers.timing.wishes import Candidates, find_neighbours
 from hiveplan_plugins.improvers.turns import TURN, offered_modes
 
@@ -27,7 +26,7 @@ _SHORTEST_COOLING = 300
 class BatchSearch:
     def __init__(self, search: Search) -> None:
         problem = search.problem
-        self._search, self._side = search, problem.derived(new_sides)[0]
+        self._search, self._direction = search, problem.derived(new_directions)[0]
         self._moves = new_moves(problem, search.rng)
         self._current = Candidates(*ints(4, 1, problem.size))
         self._batch = Candidates(*ints(4, _LARGEST_BATCH + 1, problem.size))
@@ -78,7 +77,7 @@ class BatchSearch:
         current, problem = self._current, self._search.problem
         current.orders[:], current.modes[:] = problem.orders_from_keys([starts]), modes
         # An activity wishes for its start only if it would not get that anyway.
-        earliest = serial(problem, current.orders, current.modes, retries=0)
+        earliest = decode_serially(problem, current.orders, current.modes, retries=0)
         current.starts[:], current.wishes[:] = starts, np.where(starts > earliest, starts, 0)
         self._cost, self._barren = float(cost), 0
 
@@ -88,7 +87,7 @@ class BatchSearch:
         deadline = limits.HORIZON if search.deadline is None else search.deadline
         reach = min(deadline, 8 * max(search.problem.project.horizon, self._current.starts.max()))
         found = find_neighbours(
-            self._side, self._moves, self._current, batch, count, deadline, reach
+            self._direction, self._moves, self._current, batch, count, deadline, reach
         )
         self._tried += count
         search.charge(screened=(count - found) // 4 or found == 0)

@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hiveplan import Problem, Search
-from hiveplan.kernels import Floats, Ints, ints, random_stream
+from hiveplan.kernels import Floats, Ints, budget_units, flexible_activities, ints, random_stream
 from hiveplan_plugins.improvers.timing.annealing import Chain, Tally, anneal, close_up, recount
 from hiveplan_plugins.improvers.timing.board import Board, Totals
 from hiveplan_plugins.improvers.timing.shifts import Counts, Trial
 from hiveplan_plugins.improvers.timing.tables import Tables
-from hiveplan_plugins.operators.modes import flexible_activities
-from hiveplan_plugins.scale import budget_units
 
 # Temperatures, in small changes of the cost.
 _HOTTEST, _COLDEST = 10.0, 0.4

@@ -23,9 +23,8 @@ from hiveplan.kernels import (
     subroutine,
     uniform,
 )
-from hiveplan_plugins.decoders.serial import place_serially
+from hiveplan.sgs import Direction, place_serially
 from hiveplan_plugins.improvers.moves import Moves, mutate
-from hiveplan_plugins.improvers.sides import Side
 
 _RETRIES = 6
 _PULLING_PASSES = 4
@@ -111,7 +110,7 @@ def _give_up_wishes(stream: Ints, wishes: Ints) -> None:
 
 
 @subroutine
-def _vary(side: Side, moves: Moves, batch: Candidates, row: int, reach: int) -> bool:
+def _vary(direction: Direction, moves: Moves, batch: Candidates, row: int, reach: int) -> bool:
     """Make one move in a row. False if it overspends a budget."""
     order, modes, wishes, times = (
         batch.orders[row],
@@ -121,13 +120,13 @@ def _vary(side: Side, moves: Moves, batch: Candidates, row: int, reach: int) -> 
     )
     kind = below(moves.stream, 16)
     if kind < 6:
-        return mutate(side, moves, order, modes) == 0
+        return mutate(direction, moves, order, modes) == 0
     if kind == 6:
         _give_up_wishes(moves.stream, wishes)
     elif kind < 9:
         _shift_block(moves.stream, times, wishes, reach)
     else:
-        _wish_anew(side.network, moves.stream, modes, times, wishes, reach)
+        _wish_anew(direction.network, moves.stream, modes, times, wishes, reach)
     # Left in its place in the list, the activity pushes its rivals; sorted, it goes behind them.
     if below(moves.stream, 3):
         sort_by(order[1 : len(order) - 1], times)
@@ -135,22 +134,22 @@ def _vary(side: Side, moves: Moves, batch: Candidates, row: int, reach: int) -> 
 
 
 @subroutine
-def _decode(side: Side, batch: Candidates, row: int, deadline: int) -> bool:
+def _decode(direction: Direction, batch: Candidates, row: int, deadline: int) -> bool:
     """Fill a row's starts, and return whether they keep the lags and the deadline."""
-    network, paths, starts = side.network, side.scheme.paths, batch.starts[row]
+    network, paths, starts = direction.network, direction.scheme.paths, batch.starts[row]
     if heads_for(network, paths, batch.modes[row]) > 0:
         return False
     for activity in range(len(starts)):
         paths.heads[activity] = max(paths.heads[activity], batch.wishes[row, activity])
     broken, _ = place_serially(
-        network, side.scheme, batch.orders[row], batch.modes[row], starts, _RETRIES
+        network, direction.scheme, batch.orders[row], batch.modes[row], starts, _RETRIES
     )
     return broken == 0 and starts[len(starts) - 1] <= deadline
 
 
 @kernel
 def find_neighbours(
-    side: Side,
+    direction: Direction,
     moves: Moves,
     current: Candidates,
     batch: Candidates,
@@ -165,7 +164,9 @@ def find_neighbours(
         copy_into(batch.modes[found], current.modes[0])
         copy_into(batch.wishes[found], current.wishes[0])
         copy_into(batch.starts[found], current.starts[0])
-        if _vary(side, moves, batch, found, reach) and _decode(side, batch, found, deadline):
+        if _vary(direction, moves, batch, found, reach) and _decode(
+            direction, batch, found, deadline
+        ):
             differs = 0
             for activity in range(batch.starts.shape[1]):
                 differs |= batch.starts[found, activity] ^ current.starts[0, activity]

@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hiveplan import limits
-from hiveplan.kernels import Ints, Ints2D, Ints3D, Network, inline, ints, subroutine
+from hiveplan.arrays.network import Network
+from hiveplan.jit.arrays import Ints, Ints2D, Ints3D, ints
+from hiveplan.jit.compiler import inline, subroutine
 
 FOREVER = 2**61
 # What no longer fits once a capacity has fallen for good starts here, and is judged infeasible.

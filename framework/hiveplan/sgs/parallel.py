@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiveplan import Problem
-from hiveplan.kernels import NO_PATH, Ints, Ints2D, Network, ints, kernel, subroutine
+from hiveplan.arrays.network import Network
+from hiveplan.arrays.paths import NO_PATH
+from hiveplan.arrays.problem import Problem
+from hiveplan.jit.arrays import Ints, Ints2D, ints
+from hiveplan.jit.compiler import kernel, subroutine
 from hiveplan.protocols import Tally
-from hiveplan_plugins.decoders.profile import (
+from hiveplan.sgs.profile import (
     Profile,
     book,
     clear,
@@ -18,7 +21,7 @@ from hiveplan_plugins.decoders.profile import (
     release,
     segment_at,
 )
-from hiveplan_plugins.decoders.serial import affordable_retries, or_unlimited
+from hiveplan.sgs.serial import affordable_retries, or_unlimited
 
 
 class Agenda(NamedTuple):
@@ -31,9 +34,10 @@ class Agenda(NamedTuple):
     sequence: Ints  # list of those that have a start, in the order they got it
 
 
-def decode(
-    problem: Problem, orders: Ints2D, modes: Ints2D, retries: int, tally: Tally | None
+def decode_in_parallel(
+    problem: Problem, orders: Ints2D, modes: Ints2D, retries: int, tally: Tally | None = None
 ) -> Ints2D:
+    """The starts for each row. An activity is placed again at most `retries` times on average."""
     heads = problem.longest_paths(modes)[0]
     starts = np.full(orders.shape, NO_PATH, np.int64)
     profile, agenda = problem.derived(_work_arrays)

@@ -1,0 +1,46 @@
+"""Schedule generation: resource profiles, the schemes, justification and resource flows."""
+
+from hiveplan.sgs.directions import (
+    CONTRADICTORY,
+    Direction,
+    new_directions,
+    place_in_direction,
+    reverse,
+)
+from hiveplan.sgs.flows import critical_chain, earliest_starts
+from hiveplan.sgs.justification import justify
+from hiveplan.sgs.parallel import decode_in_parallel
+from hiveplan.sgs.profile import (
+    Profile,
+    book,
+    clear,
+    earliest_fit,
+    mirror_supply,
+    new_profile,
+    release,
+    segment_at,
+)
+from hiveplan.sgs.serial import Scheme, decode_serially, place_serially
+
+__all__ = [
+    "CONTRADICTORY",
+    "Direction",
+    "Profile",
+    "Scheme",
+    "book",
+    "clear",
+    "critical_chain",
+    "decode_in_parallel",
+    "decode_serially",
+    "earliest_fit",
+    "earliest_starts",
+    "justify",
+    "mirror_supply",
+    "new_directions",
+    "new_profile",
+    "place_in_direction",
+    "place_serially",
+    "release",
+    "reverse",
+    "segment_at",
+]
