@@ -22,16 +22,17 @@ from hiveplan.model.stage_result import FrontPoint, StageResult
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.compiling import compiling_for
 from hiveplan.pipeline.conflicts import explained
-from hiveplan.pipeline.earlier import Earlier, Start
 from hiveplan.pipeline.interrupts import Abandoned, stopping_on_interrupt
-from hiveplan.pipeline.keeping import Keeping
 from hiveplan.pipeline.measuring import robustness_measure, robustness_of
 from hiveplan.pipeline.result import Result, Status
 from hiveplan.pipeline.stage_run import Outcome, StageRun
+from hiveplan.pipeline.starting import Start, earlier_plan
 from hiveplan.protocols import Constraint
 from hiveplan.recipes.counting import only_retimes, uncountable
 from hiveplan.recipes.recipe import UNNAMED, Recipe, RecipeSource, load_recipe
 from hiveplan.recipes.uncertainty import uncertainty_of
+from hiveplan.replanning.earlier import Earlier
+from hiveplan.replanning.keeping import Keeping
 from hiveplan.search.budget import Budget
 from hiveplan.search.measures import broken_constraints
 
@@ -114,7 +115,7 @@ def run_recipe(
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
     if not isinstance(jobs, numbers.Integral) or not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
-    earlier = None if start_from is None else Earlier(project, start_from)
+    earlier = None if start_from is None else earlier_plan(project, start_from)
     with contextlib.ExitStack() as loan:
         constraints = tuple(each.build(loan) for each in recipe.constraints)
         loan.enter_context(compiling_for(recipe, int(jobs)))

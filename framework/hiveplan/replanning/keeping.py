@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from hiveplan.errors import PluginError
 from hiveplan.model.clock import Clock
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
-from hiveplan.pipeline.earlier import Earlier
-from hiveplan.pipeline.retiming import in_wanted_order, one_by_one, retimed
-from hiveplan.pipeline.stage_run import Outcome, StageRun
+from hiveplan.replanning.earlier import Earlier
+from hiveplan.replanning.retiming import in_wanted_order, one_by_one, retimed
 from hiveplan.simulation import measure
 from hiveplan.simulation.rules import Rules, checked_rules
+
+if TYPE_CHECKING:
+    from hiveplan.pipeline.stage_run import Outcome, StageRun
 
 # A frame's end is an estimate. This much of the time to go is not worth a new order of work.
 _TOLERANCE = 0.01
@@ -29,8 +32,8 @@ class Keeping:
         self._begun = [
             project.record.entry(e.name).actual_start is not None for e in project.activities
         ]
-        pairs = zip(earlier.wishes(stage), self._begun, strict=True)
-        self._wishes = [None if begun else wish for wish, begun in pairs]
+        pairs = zip(earlier.starts(stage), self._begun, strict=True)
+        self._before = [None if begun else was for was, begun in pairs]
         self._modes = earlier.modes(stage)
 
     def __call__(self, outcome: Outcome) -> Outcome:
@@ -59,14 +62,14 @@ class Keeping:
         return promise.end + int(_TOLERANCE * to_go) * (not promise.falls_short)
 
     def _distance(self, schedule: Schedule) -> tuple[int, int]:
-        pairs = zip(schedule.starts, self._wishes, strict=True)
-        gaps = [abs(start - wish) for start, wish in pairs if wish is not None]
+        pairs = zip(schedule.starts, self._before, strict=True)
+        gaps = [abs(start - was) for start, was in pairs if was is not None]
         return sum(map(bool, gaps)), sum(gaps)
 
     def _nearer(self, found: Schedule, end: int) -> Iterator[Schedule]:
         """Feasible schedules with this end that move less than the one found, the best first."""
-        problem, pairs = self._run.problem, zip(found.starts, self._wishes, strict=True)
-        wanted = [start if wish is None else wish for start, wish in pairs]
+        problem, pairs = self._run.problem, zip(found.starts, self._before, strict=True)
+        wanted = [start if was is None else was for start, was in pairs]
         wanted[-1] = end
         orders = [found]
         for modes in dict.fromkeys((self._modes, found.modes)):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import contextlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from os import PathLike
 from typing import Any
 
 from hiveplan.errors import InputError
@@ -18,13 +17,10 @@ from hiveplan.model.project import Activity, Project
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
 from hiveplan.model.timeline import Timeline
-from hiveplan.pipeline.result import Result
-
-Start = Result | Schedule | Mapping[str, Any] | str | PathLike[str]
 
 
 @dataclass
-class _Source:
+class EarlierRun:
     """An earlier run. `dates` holds the starts of its stages as the planner saw them."""
 
     schedules: list[Schedule]
@@ -45,18 +41,12 @@ class Earlier:
     name, or by id where one was renamed.
     """
 
-    def __init__(self, project: Project, start: Start) -> None:
-        self._project = project
-        try:
-            self._source = source = _source(project, start)
-            self._places = _places(project, source)
-        except InputError as error:
-            named = error.line is None and isinstance(start, str | PathLike)
-            raise (InputError(error.cause, start) if named else error) from None  # type: ignore[arg-type]
+    def __init__(self, project: Project, source: EarlierRun) -> None:
+        self._project, self._source, self._places = project, source, _places(project, source)
         self._begins = [self._converted(number) for number in range(len(source.schedules))]
         self.schedules = tuple(dict.fromkeys(map(self._carried_over, range(len(self._begins)))))
 
-    def wishes(self, stage: str | None = None) -> list[int | None]:
+    def starts(self, stage: str | None = None) -> list[int | None]:
         """The starts in the stage of that name, or else in the last. None for a new activity."""
         return [None, *self._begins[self._number(stage)][1:-1], None]
 
@@ -69,7 +59,7 @@ class Earlier:
         starts = self._source.schedules[self._number(None)].starts
         if self._places != list(range(len(starts))):
             return None
-        pairs = zip(self._project.activities, self.wishes(), starts, strict=True)
+        pairs = zip(self._project.activities, self.starts(), starts, strict=True)
         entry = self._project.record.entry
         same = all(w in (None, s) or entry(a.name).actual_start is not None for a, w, s in pairs)
         return self._source.promise if same else None
@@ -80,7 +70,7 @@ class Earlier:
 
     def moves(self, schedule: Schedule) -> tuple[Move, ...]:
         timeline, moves = Timeline(self._project, schedule), []
-        for number, before in enumerate(self.wishes()):
+        for number, before in enumerate(self.starts()):
             activity, after = self._project.activities[number], timeline.begins[number]
             if before is not None and before != after:
                 instant = timeline.finishes[number] == after
@@ -140,47 +130,7 @@ class Earlier:
         return Schedule(tuple(modes), tuple(starts))
 
 
-def _source(project: Project, start: Start) -> _Source:
-    if isinstance(start, Schedule):
-        return _Source([start])
-    if isinstance(start, Result):
-        earlier, clock = start.project, Clock(start.project.calendar)
-        timelines = [Timeline(earlier, stage.schedule, clock) for stage in start.stages]
-        numbers = range(len(earlier.activities) if clock.dated else 0)
-        return _Source(
-            _schedules(start),
-            [stage.name for stage in start.stages],
-            [[each.dates(number)[0] for number in numbers] for each in timelines],
-            [each.name for each in earlier.activities],
-            [each.id for each in earlier.activities],
-            earlier.activities,
-            (clock.unit, clock.periods_per_unit),
-            earlier.digest if earlier.calendar == project.calendar else None,
-            start.stages[-1].promise if start.stages else None,
-        )
-    if not isinstance(start, Mapping | str | PathLike):
-        raise InputError(f"start_from takes a result, its file or a Schedule, not {start!r}")
-    from hiveplan.pipeline.result_file import load_stored_result  # slow to import
-
-    stored = load_stored_result(start)
-    result = stored.to_result(project)
-    source = _Source(
-        _schedules(result),
-        [stage.name for stage in stored.stages],
-        [stage.start_dates for stage in stored.stages],
-        promise=result.stages[-1].promise if result.stages else None,
-    )
-    if (identity := stored.project) is not None:
-        source.names, source.ids, source.digest = identity.names, identity.ids, identity.sha256
-        source.unit = identity.unit, identity.periods_per_unit
-    return source
-
-
-def _schedules(result: Result) -> list[Schedule]:
-    return [each.schedule for each in (*result.stages, *result.front)]  # type: ignore[attr-defined]
-
-
-def _places(project: Project, source: _Source) -> list[int | None]:
+def _places(project: Project, source: EarlierRun) -> list[int | None]:
     """Where each activity stood in the earlier project."""
     if not source.schedules:
         raise InputError("the result to start from holds no schedule")
