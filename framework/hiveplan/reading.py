@@ -15,7 +15,7 @@ from hiveplan.model.builder import LINK_KINDS
 from hiveplan.model.calendar import WEEKDAYS
 from hiveplan.model.clock import Clock, long_text
 from hiveplan.model.project_file import PROJECT_FORMAT
-from hiveplan.model.record import Entry, Record, Section, SpentLink, StatedFinish
+from hiveplan.model.record import Entry, Origin, Record, Section, SpentLink, StatedFinish
 
 __all__ = [
     "LINK_KINDS",
@@ -24,6 +24,7 @@ __all__ = [
     "Clock",
     "Entry",
     "Items",
+    "Origin",
     "Record",
     "Row",
     "Section",

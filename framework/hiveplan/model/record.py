@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -62,6 +63,13 @@ class StatedFinish(NamedTuple):
     cause: str = ""
 
 
+class Origin(NamedTuple):
+    """The file that was read, with whatever a writer needs to hand it back with new dates."""
+
+    path: Path
+    content: Any
+
+
 @dataclass(frozen=True)
 class Record:
     """`entries` go by activity name. `status` is the period up to which progress is known.
@@ -74,6 +82,7 @@ class Record:
     stated_finish: StatedFinish | None = None
     resources_ignored: bool = False
     formerly: Callable[[], Any] | None = field(default=None, repr=False, compare=False)
+    origin: Origin | None = field(default=None, repr=False, compare=False)
 
     def entry(self, activity: str) -> Entry:
         return self.entries.get(activity, _PLAIN)

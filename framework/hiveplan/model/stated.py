@@ -76,10 +76,15 @@ def missed_due_dates(project: Project, schedule: Schedule) -> list[str]:
     late = {
         n: finishes[n] - due for n, due in dues.items() if due is not None and finishes[n] > due
     }
+    groups: dict[tuple[str, str], list[str]] = {}
+    for n in sorted(late, key=lambda each: -late[each]):
+        missed = long_text(clock.finish(dues[n] or 0)), clock.span(late[n])
+        groups.setdefault(missed, []).append(f"'{project.activities[n].name}'")
     return [
-        f"'{project.activities[n].name}' is due on {long_text(clock.finish(dues[n] or 0))}, "
-        f"and misses that by {clock.span(late[n])}."
-        for n in sorted(late, key=lambda each: -late[each])
+        f"{names[0]} is due on {day}, and misses that by {span}."
+        if len(names) == 1
+        else f"{', '.join(names)} are due on {day}, and miss that by {span}."
+        for (day, span), names in groups.items()
     ]
 
 

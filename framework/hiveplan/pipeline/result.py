@@ -6,6 +6,7 @@ import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 from hiveplan.arrays.problem import Problem
@@ -141,7 +142,9 @@ class Result:
 
     def export(self, path: str | PathLike[str], stage: str | None = None) -> list[str]:
         """Write the format that the suffix names. Returns what that format cannot hold."""
-        writer = writer_for(path, self._plugins())
+        writer, origin = writer_for(path, self._plugins()), self.project.record.origin
+        if origin and Path(path).resolve() == origin.path:
+            raise InputError("the plan was read from this file. Choose another name", path)
         return save_written(path, writer, writer(self, stage))
 
     def _repr_html_(self) -> str:
