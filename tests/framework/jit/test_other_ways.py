@@ -1,6 +1,8 @@
 """Kernels as plain Python, and through numba's public API, give what the usual way gives."""
 
 import gc
+import json
+import sys
 from typing import NamedTuple
 
 import numba
@@ -11,7 +13,9 @@ from hiveplan import solve
 from hiveplan.jit import backend, compiler, public_backend, uncompiled
 from hiveplan.kernels import FixedInts, Ints, State, below, ints, kernel, subroutine, uniform
 from hiveplan.simulation import promising
+from tests.support.cli import hiveplan, in_a_process
 from tests.support.crowded import crowded_project
+from tests.support.samples import MULTI
 
 SOURCE = """
 @subroutine
@@ -25,6 +29,14 @@ def play(game: Game, stream: Ints, last: Ints) -> tuple[int, float]:
         last[0] = draw(game.urn, stream)
         game.urn.tally.total += game.stake * last[0]
     return last[0], uniform(stream)
+"""
+
+UNDER_AN_UNKNOWN_NUMBA = """
+import runpy, sys, numba
+
+numba.__version__ = "1.0.0"
+sys.modules["hiveplan.jit.backend"] = None
+runpy.run_module("hiveplan", run_name="__main__")
 """
 
 
@@ -103,3 +115,15 @@ def test_a_recipe_gives_the_same_schedules_uncompiled(recipe, activities, choose
         if type(each) is compiler.Kernel:
             monkeypatch.setattr(each, "_callable", None)
     assert stages() == compiled
+
+
+def test_a_recipe_gives_the_same_schedules_on_the_public_api():
+    def stages(ran):
+        assert ran.status == 0, ran.err
+        wanted = ("name", "starts", "modes", "objective", "evaluations")
+        return [[stage[key] for key in wanted] for stage in json.loads(ran.out)["stages"]]
+
+    arguments = ["solve", MULTI, "--recipe", "paper", "--evaluations", 300, "--json"]
+    public = in_a_process(*arguments, command=[sys.executable, "-c", UNDER_AN_UNKNOWN_NUMBA])
+    assert len(stages(public)) == 3
+    assert stages(public) == stages(hiveplan(*arguments))
