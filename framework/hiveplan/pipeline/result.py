@@ -18,7 +18,7 @@ from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.text import plain
 from hiveplan.files.writing import write_atomically
 from hiveplan.model.clock import Clock
-from hiveplan.model.moves import Move
+from hiveplan.model.moves import Baseline, Move
 from hiveplan.model.project import Project
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule, check
@@ -43,7 +43,8 @@ class Result:
     `status` is about the first stage's objective. `objectives` names that, unless it is the
     makespan alone; with several, `front` holds the schedules that trade one off against another.
     `schedules` counts those that the run generated, and is None if a component's cannot be counted.
-    `moved` lists the starts that differ from those of the plan that the run started from, if any.
+    `moved` lists the starts that differ from those of the plan that the run started from, if any,
+    and `baseline` is that plan.
     """
 
     project: Project
@@ -63,6 +64,7 @@ class Result:
     notes: tuple[str, ...] = ()
     schedules: float | None = None
     moved: tuple[Move, ...] | None = field(default=None, repr=False)
+    baseline: Baseline | None = field(default=None, repr=False, kw_only=True)
     _registry: Registry | None = field(default=None, repr=False, compare=False, kw_only=True)
     _uncertainty: Uncertainty | None = field(default=None, repr=False, compare=False, kw_only=True)
 
@@ -178,6 +180,8 @@ class Result:
         printed.update({key: value for key, value in extras.items() if value})
         if self.moved is not None:
             printed["moved"] = [move.to_dict(Clock(self.project.calendar)) for move in self.moved]
+        if self.baseline is not None:
+            printed["baseline"] = self.baseline.to_dict()
         if self.stages and (differs := difference(self.project, self.stages[0].schedule)):
             printed["stated_finish"] = differs.to_dict()
         if self.project.record.resources_ignored:
@@ -210,6 +214,8 @@ class Result:
             periods_per_unit=clock.periods_per_unit,
         )
         if not clock.dated:
+            for stage, entry in zip(self.stages, printed["stages"], strict=True):
+                entry["finishes"] = Timeline(self.project, stage.schedule).finishes
             return
         if self.time_frame:
             printed["time_frame_dates"] = [plain(clock.finish(end)) for end in self.time_frame]

@@ -17,7 +17,7 @@ from hiveplan.components.soundness import Aside
 from hiveplan.errors import InputError
 from hiveplan.files.documents import check_format, check_size, error_at, load_document
 from hiveplan.files.source import Source
-from hiveplan.model.moves import Move
+from hiveplan.model.moves import Baseline, Move
 from hiveplan.model.project import Project
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
@@ -26,6 +26,7 @@ from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.result import RESULT_FORMAT, Result, Status
 
 _FORMER_READING = "this result was made without the dates and the progress in the file"
+_DERIVED = ("finishes", "start_dates", "finish_dates", "time_frame_dates")
 _Time = Annotated[int, pydantic.Field(ge=-limits.LATEST_START, le=limits.LATEST_START)]
 _Row = Annotated[
     list[_Time], pydantic.Field(min_length=1, max_length=limits.ACTIVITIES + 2, fail_fast=True)
@@ -57,7 +58,9 @@ class _Stage(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     evaluation_split: dict[str, dict[str, int]] = {}
     seconds: float = 0.0
     details: dict[str, Any] = {}
+    finishes: list[_Time] = []
     start_dates: list[str | float] = []
+    finish_dates: list[str | float] = []
     promise: _Promise | None = None
 
 
@@ -82,6 +85,13 @@ class _Move(pydantic.BaseModel, defer_build=True):
     evening: bool = False
 
 
+class _Baseline(pydantic.BaseModel, defer_build=True):
+    spans: tuple[tuple[_Time, _Time] | None, ...]
+    finish: _Time
+    promised: _Time | None = None
+    removed: tuple[str, ...] = ()
+
+
 class _Identity(pydantic.BaseModel, defer_build=True):
     sha256: str | None = None
     names: list[str] | None = None
@@ -99,6 +109,7 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
     interrupted: bool = False
     lower_bound: _Time | None = None
     time_frame: tuple[_Time, _Time] | None = None
+    time_frame_dates: list[str | float] = []
     project: _Identity | None = None
     version: str = ""
     seed: int = 0
@@ -110,6 +121,7 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
     notes: list[str] = []
     schedules: int | float | None = None
     moved: list[_Move] | None = None
+    baseline: _Baseline | None = None
     resources_ignored: bool = False
 
     def as_solved(self, project: Project) -> Project:
@@ -130,24 +142,24 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
             StageResult(
                 schedule=_schedule(stage),
                 promise=Promise(**vars(stage.promise)) if stage.promise else None,
-                **stage.model_dump(
-                    exclude={"makespan", "modes", "starts", "start_dates", "promise"}
-                ),
+                **stage.model_dump(exclude={"makespan", "modes", "starts", "promise", *_DERIVED}),
             )
             for stage in self.stages
         )
-        listed = {"stages", "project", "objectives", "front", "stood_aside", "notes"}
+        listed = {"stages", "project", "objectives", "front", "stood_aside", "notes", "baseline"}
         moved = [Move(**each.model_dump()) for each in self.moved or ()]
+        fits = self.baseline and len(self.baseline.spans) == len(project.activities)
         return Result(
             self.as_solved(project),
             moved=None if self.moved is None else tuple(moved),
+            baseline=Baseline(**vars(self.baseline)) if fits else None,
             stages=stages,
             objectives=tuple(self.objectives),
             front=tuple(FrontPoint(tuple(each.values), _schedule(each)) for each in self.front),
             stood_aside=tuple(Aside(**each.model_dump()) for each in self.stood_aside),
             notes=tuple(self.notes),
             _registry=registry,
-            **self.model_dump(exclude=listed | {"moved", "resources_ignored"}),
+            **self.model_dump(exclude={*listed, "moved", "resources_ignored", *_DERIVED}),
         )
 
 

@@ -126,7 +126,9 @@ def run_recipe(
             result = pipeline.run()
     if result.schedule is None:
         return result if result.interrupted else explained(result, _shortest)
-    return replace(result, moved=earlier.moves(result.schedule)) if earlier else result
+    if earlier is None:
+        return result
+    return replace(result, moved=earlier.moves(result.schedule), baseline=earlier.baseline())
 
 
 def _shortest(project: Project) -> Result:

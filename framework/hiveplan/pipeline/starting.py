@@ -42,6 +42,9 @@ def _source(project: Project, start: Start) -> EarlierRun:
             (clock.unit, clock.periods_per_unit),
             earlier.digest if earlier.calendar == project.calendar else None,
             start.stages[-1].promise if start.stages else None,
+            timelines[-1].finishes if timelines else (),
+            [each.dates(number)[1] for each in timelines[-1:] for number in numbers],
+            start.time_frame and (start.time_frame[1], clock.finish(start.time_frame[1])),
         )
     if not isinstance(start, Mapping | str | PathLike):
         raise InputError(f"start_from takes a result, its file or a Schedule, not {start!r}")
@@ -55,6 +58,10 @@ def _source(project: Project, start: Start) -> EarlierRun:
         [stage.start_dates for stage in stored.stages],
         promise=result.stages[-1].promise if result.stages else None,
     )
+    for last in stored.stages[-1:]:
+        source.finishes, source.finish_dates = last.finishes, last.finish_dates
+    if stored.time_frame:
+        source.promised = stored.time_frame[1], (stored.time_frame_dates or [None])[-1]
     if (identity := stored.project) is not None:
         source.names, source.ids, source.digest = identity.names, identity.ids, identity.sha256
         source.unit = identity.unit, identity.periods_per_unit

@@ -12,7 +12,7 @@ from typing import Any
 from hiveplan.errors import InputError
 from hiveplan.model.calendar import UNITS
 from hiveplan.model.clock import Clock
-from hiveplan.model.moves import Move
+from hiveplan.model.moves import Baseline, Move
 from hiveplan.model.project import Activity, Project
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
@@ -21,7 +21,11 @@ from hiveplan.model.timeline import Timeline
 
 @dataclass
 class EarlierRun:
-    """An earlier run. `dates` holds the starts of its stages as the planner saw them."""
+    """`dates` holds the starts of its stages as the planner saw them.
+
+    The finishes are those of its last stage. `promised` is the period and the date at which its
+    time-frame ended.
+    """
 
     schedules: list[Schedule]
     stages: list[str] = field(default_factory=list)
@@ -32,6 +36,9 @@ class EarlierRun:
     unit: tuple[str, int] = ("period", 1)
     digest: str | None = None
     promise: Promise | None = None
+    finishes: Sequence[int] = ()
+    finish_dates: Sequence[object] = ()
+    promised: tuple[int, object] | None = None
 
 
 class Earlier:
@@ -78,32 +85,70 @@ class Earlier:
                 moves.append(Move(activity.name, activity.id, before, after, evening))
         return tuple(moves)
 
+    def baseline(self) -> Baseline:
+        source, number = self._source, self._number(None)
+        size = len(source.schedules[number].starts)
+        if len(ends := list(source.finishes)) != size:
+            # A bare schedule tells no durations, so today's stand in.
+            ends = list(source.schedules[number].starts)
+            chosen = self._carried_over(number).chosen_modes(self._project)
+            for place, mode in zip(self._places, chosen, strict=True):
+                ends[place or 0] += mode.duration * bool(place)
+        dates = source.finish_dates if len(source.finish_dates) == size else [None] * size
+        finishes = list(map(self._end, ends, dates))
+        spans: list[tuple[int, int] | None] = []
+        for activity, begin, place in zip(
+            self._project.activities, self.starts(), self._places, strict=True
+        ):
+            if begin is None or place is None:
+                spans.append(None)
+            else:
+                instant = not any(mode.duration for mode in activity.modes)
+                spans.append((begin, begin if instant else max(begin, finishes[place])))
+        kept = set(self._places)
+        gone = [place for place in range(size) if place not in kept]
+        last = max([0, *(span[1] for span in spans if span), *(finishes[each] for each in gone)])
+        removed = tuple((source.names or ())[place] for place in gone)
+        return Baseline(
+            tuple(spans), last, source.promised and self._end(*source.promised), removed
+        )
+
+    def _end(self, period: int, stated: object) -> int:
+        """An earlier finish, by its date if it has one."""
+        if Clock(self._project.calendar).dated:
+            with contextlib.suppress(ValueError, TypeError, OverflowError):
+                return self._period(stated, evening=True)
+        return round(period * self._scale)
+
+    @property
+    def _scale(self) -> float:
+        calendar, (unit, periods) = self._project.calendar, self._source.unit
+        if calendar is None or unit not in UNITS:
+            return 1.0
+        return calendar.minutes_in(unit) / periods / calendar.period_minutes
+
     def _converted(self, number: int) -> list[int | None]:
         """Dates stay what they were, though the plan's start, holidays or periods have changed."""
         project, source = self._project, self._source
         starts, calendar = source.schedules[number].starts, project.calendar
         dates = source.dates[number] if number < len(source.dates) else ()
-        scale = 1.0
-        if calendar and source.unit[0] in UNITS:
-            scale = calendar.minutes_in(source.unit[0]) / source.unit[1] / calendar.period_minutes
         begins: list[int | None] = []
         for activity, place in zip(project.activities, self._places, strict=True):
-            begin = None if place is None else round(starts[place] * scale)
+            begin = None if place is None else round(starts[place] * self._scale)
             if place is not None and len(dates) == len(starts) and Clock(calendar).dated:
                 with contextlib.suppress(ValueError, TypeError, OverflowError):
-                    opening = starts[place] == 0
-                    begin = self._period(activity, dates[place], opening=opening)
+                    instant = not any(mode.duration for mode in activity.modes)
+                    morning = project.record.entry(activity.name).morning or starts[place] == 0
+                    begin = self._period(dates[place], evening=instant and not morning)
             begins.append(begin)
         return begins
 
-    def _period(self, activity: Activity, stated: Any, *, opening: bool) -> int:
+    def _period(self, stated: Any, *, evening: bool) -> int:
         calendar = self._project.calendar
         assert calendar is not None
         if not isinstance(stated, date):
             stated = (datetime if len(stated) > len("2027-03-01") else date).fromisoformat(stated)
-        entry = self._project.record.entry(activity.name)
-        instant = not any(mode.duration for mode in activity.modes)
-        if instant and not (entry.morning or opening or isinstance(stated, datetime)):
+        if evening and not isinstance(stated, datetime):
             stated += timedelta(1)
         return round(calendar.minutes_until(stated) / calendar.period_minutes)
 

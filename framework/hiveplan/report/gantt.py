@@ -1,4 +1,4 @@
-"""Gantt charts with the outline, links, progress, buffers, slack and the critical chain."""
+"""Gantt charts with the outline, links, progress, buffers, float and the earlier plan."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from hiveplan.report.svg import (
     BUFFER,
     CRITICAL,
     DONE,
+    EARLIER,
     FAINT,
     FRAME,
     INK,
@@ -38,33 +39,37 @@ def time_axis(view: StageView) -> TimeAxis:
     project, frame = view.project, view.result.time_frame
     last = max(1, *(frame or ()), *(stage.makespan for stage in view.result.stages))
     last = max(last, *(Timeline(project, e.schedule).last_finish for e in view.result.stages))
+    last = max(last, view.result.baseline.finish if view.result.baseline else 0)
     # A far-off date would squeeze the work into a corner.
     marks = [e for e in (project.deadline, project.record.status) if e and e <= 1.5 * last]
     return TimeAxis(view.clock, max([last, *marks]), frame)
 
 
-def gantt(view: StageView) -> Plot:
-    chart = _Chart(view)
+def gantt(view: StageView, depth: int | None = None) -> Plot:
+    """With a `depth`, the summaries at that level of the outline are folded to one row each."""
+    chart = _Chart(view, depth)
     return chart.page(0, len(chart.lines))
 
 
-def gantt_pages(view: StageView) -> list[Plot]:
+def gantt_pages(view: StageView, depth: int | None = None) -> list[Plot]:
     """The chart in pieces that each fit a printed page and repeat the axis."""
-    chart = _Chart(view)
+    chart = _Chart(view, depth)
     count = len(chart.lines)
     firsts = range(0, count, _ROWS_ON_A_PAGE)
     return [chart.page(first, min(count, first + _ROWS_ON_A_PAGE)) for first in firsts]
 
 
 class _Chart:
-    def __init__(self, view: StageView) -> None:
-        self.view, self.axis, self.lines = view, time_axis(view), view.lines
+    def __init__(self, view: StageView, depth: int | None) -> None:
+        self.view, self.axis, self.depth = view, time_axis(view), depth
+        self.lines = [line for line in view.lines if depth is None or line.level <= depth]
         self.rows = {e.number: row for row, e in enumerate(self.lines) if isinstance(e, Bar)}
-        self.has_modes = any(bar.mode_name for bar in view.bars)
+        self.has_modes = any(bar.mode_name for bar in self.lines if isinstance(bar, Bar))
         cells = max((cell_len(each.id) for each in self.lines), default=0)
         self.id_width = 6.6 * min(_MOST_ID_CELLS, max(2, cells)) + 8
         self.name_width = LEFT - 14 - _MODE_WIDTH * self.has_modes
         links = [link for own in view.links.values() for link in own if not link.maximum]
+        links = [link for link in links if link[0] in self.rows and link[1] in self.rows]
         dense = len(links) > _LINKS_PER_BAR * len(view.bars)
         self.links = [link for link in links if not dense or self._binds(link)]
 
@@ -75,7 +80,7 @@ class _Chart:
         self.axis.draw(canvas, _TOP, bottom)
         self._legend(canvas)
         canvas.text(4, _TOP - 7, "ID")
-        canvas.text(4 + self.id_width, _TOP - 7, "Activity")
+        canvas.text(4 + self.id_width, _TOP - 7, "Task")
         if self.has_modes:
             canvas.text(self.name_width + 10, _TOP - 7, "Mode")
         for link in self.links:
@@ -85,14 +90,17 @@ class _Chart:
             if row % 2:
                 canvas.add("rect", y=top, width=WIDTH, height=_ROW, fill_opacity="0.03")
             self._label(canvas, line, top)
+            self._draw_earlier(canvas, line, top)
             if isinstance(line, Bar):
                 self._draw_bar(canvas, line, top)
+            elif line.level == self.depth:
+                self._draw_folded(canvas, line, top)
             else:
                 self._draw_heading(canvas, line, top)
         if buffered:
             self._draw_end_buffer(canvas, bottom - _ROW)
         marked = self._draw_marks(canvas, bottom)
-        return canvas.plot(bottom + 6 + 14 * marked, f"Gantt chart of the {view.stage.name} stage")
+        return canvas.plot(bottom + 6 + 14 * marked, "Gantt chart")
 
     def _label(self, canvas: Canvas, line: Bar | Heading, top: int) -> None:
         # Long codes differ at their ends.
@@ -110,9 +118,28 @@ class _Chart:
         tip = f"{heading.name}: {' to '.join(map(long_text, heading.dates))}"
         canvas.add("path", tip=tip, d=outline, fill="none", stroke=INK, stroke_width=2)
 
+    def _draw_folded(self, canvas: Canvas, heading: Heading, top: int) -> None:
+        """Its tasks share its row, with the critical ones and the milestones on top."""
+        left, right = self.axis.x(heading.begin), self.axis.x(heading.finish)
+        canvas.line(left, top + _ROW / 2, right, top + _ROW / 2, FAINT)
+        for bar in sorted(heading.bars, key=lambda bar: (bar.begin == bar.finish, bar.critical)):
+            self._draw_work(canvas, bar, top)
+
+    def _draw_earlier(self, canvas: Canvas, line: Bar | Heading, top: int) -> None:
+        if line.earlier is None:
+            return
+        (begin, finish), bottom = line.earlier, top + _ROW
+        dates = self.view.clock.interval(begin, finish - begin)
+        tip = f"Earlier plan: {' to '.join(map(long_text, dict.fromkeys(dates)))}"
+        left, right = self.axis.x(begin), self.axis.x(finish)
+        if begin < finish:
+            canvas.box(left, bottom - 3, right, 3, EARLIER, tip)
+        else:
+            canvas.add("path", tip=tip, d=f"M{left:.1f} {bottom - 6}l4 6h-8z", fill=EARLIER)
+
     def _draw_bar(self, canvas: Canvas, bar: Bar, top: int) -> None:
         x, clock, middle = self.axis.x, self.view.clock, top + _ROW / 2
-        left, right = x(bar.start), x(bar.finish)
+        right = x(bar.finish)
         if bar.slack:
             end = x(bar.finish + bar.slack)
             canvas.line(right, middle, end, middle, FAINT, "1 2")
@@ -120,13 +147,20 @@ class _Chart:
         if bar.buffer:
             tip = f"Buffer: {clock.span(bar.buffer)}"
             canvas.box(right, top + 5, x(bar.finish + bar.buffer), _ROW - 10, BUFFER, tip)
+        self._draw_work(canvas, bar, top)
+
+    def _draw_work(self, canvas: Canvas, bar: Bar, top: int) -> None:
+        x, clock = self.axis.x, self.view.clock
+        left, right = x(bar.start), x(bar.finish)
+        # The earlier plan lies under the bar.
+        height = _ROW - 6 - 2 * (self.view.result.baseline is not None)
         state = f"{bar.done:.0%} done" if bar.started else f"slack {clock.span(bar.slack)}"
         tip = f"{bar.name}: {' to '.join(map(long_text, bar.dates))}, {state}"
         colour = DONE if bar.done == 1 else CRITICAL if bar.critical else WORK
         if bar.begin < bar.start:
-            canvas.box(x(bar.begin), top + 3, left, _ROW - 6, DONE, tip)
+            canvas.box(x(bar.begin), top + 3, left, height, DONE, tip)
         if bar.mode.duration:
-            canvas.box(left, top + 3, right, _ROW - 6, colour, tip)
+            canvas.box(left, top + 3, right, height, colour, tip)
         elif bar.begin == bar.start:
             canvas.add("path", tip=tip, d=f"M{left:.1f} {top + 3}l6 6-6 6-6-6z", fill=colour)
 
@@ -186,17 +220,22 @@ class _Chart:
 
     def _legend(self, canvas: Canvas) -> None:
         view = self.view
-        entries = [("Critical chain", CRITICAL, 10), ("Other work", WORK, 10), ("Slack", FAINT, 1)]
+        entries = [("Critical chain", CRITICAL, 10), ("Other work", WORK, 10)]
+        if self.rows:
+            entries.append(("Slack", FAINT, 1))
         if any(bar.started for bar in view.bars):
             entries.append(("Done", DONE, 10))
         if view.end_buffer or any(bar.buffer for bar in view.bars):
             entries.append(("Buffer", BUFFER, 8))
         if view.result.time_frame:
             entries.append(("Time-frame", FRAME, 12))
-        for place, (label, colour, height) in enumerate(entries):
-            left = LEFT + 118 * place
+        if view.result.baseline:
+            entries.append(("Earlier plan", EARLIER, 3))
+        left = float(LEFT)
+        for label, colour, height in entries:
             if label == "Slack":
                 canvas.line(left, 11, left + 18, 11, colour, "1 2")
             else:
                 canvas.box(left, 11 - height / 2, left + 18, height, colour)
             canvas.text(left + 23, 15, label)
+            left += 38 + 6.4 * len(label)

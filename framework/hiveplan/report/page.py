@@ -72,6 +72,7 @@ def plots(result: Result, stage: str | None, simulation: Simulation | None) -> d
     view = StageView(result, stage)
     found = {
         "gantt": gantt(view),
+        "summary": gantt(view, 1) if any(bar.level > 1 for bar in view.bars) else None,
         "load": next(iter(charts.loads(view, limits.RESOURCES)), None),
         "front": front.front_plot(result) if result.front else None,
         "uncertainty": charts.uncertainty(result),

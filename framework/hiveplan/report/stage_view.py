@@ -38,6 +38,8 @@ class Bar:
     slack: int
     critical: bool
     entry: Entry = field(default_factory=Entry)
+    earlier: tuple[int, int] | None = None
+    """Its start and finish in the plan that this one replaces."""
 
     @property
     def name(self) -> str:
@@ -83,6 +85,12 @@ class Heading:
     begin: int
     finish: int
     dates: tuple[Moment, Moment]
+    bars: tuple[Bar, ...] = field(default=(), repr=False)
+
+    @property
+    def earlier(self) -> tuple[int, int] | None:
+        spans = [bar.earlier for bar in self.bars if bar.earlier]
+        return (min(each[0] for each in spans), max(each[1] for each in spans)) if spans else None
 
 
 class StageView:
@@ -120,6 +128,7 @@ class StageView:
                     slack=slack[number] if entry.done < 1 else 0,
                     critical=number in critical and entry.done < 1,
                     entry=entry,
+                    earlier=self.result.baseline.spans[number] if self.result.baseline else None,
                 )
             )
         return bars
@@ -151,7 +160,8 @@ class StageView:
         first, last = min(bars, key=lambda bar: bar.begin), max(bars, key=lambda bar: bar.finish)
         id = section.id if self.bars[0].id == self.bars[0].activity.id else ""
         dates = first.dates[0], last.dates[1]
-        return Heading(section.name, id, section.wbs, level, first.begin, last.finish, dates)
+        times = first.begin, last.finish
+        return Heading(section.name, id, section.wbs, level, *times, dates, tuple(bars))
 
     @functools.cached_property
     def links(self) -> dict[int, list[Link]]:

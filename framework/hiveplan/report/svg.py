@@ -18,7 +18,7 @@ from hiveplan.model.clock import Clock, short_text
 WIDTH, LEFT, RIGHT = 960, 250, 935
 INK, FAINT, GRID = "#1f2933", "#616e7c", "#e4e7eb"
 WORK, CRITICAL, BUFFER, FRAME = "#6a9fcf", "#b3261e", "#f2b134", "#e6f4ea"
-DONE, LINK, STATUS = "#9aa5b1", "#52606d", "#6b3fa0"
+DONE, LINK, STATUS, EARLIER = "#9aa5b1", "#52606d", "#6b3fa0", "#323f4b"
 
 _FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 _MOST_TICKS, _MOST_TIMES = 10, 6
