@@ -35,7 +35,8 @@ class Entry:
     the file's own program gave it in working round its resources. `spent_links` and `used` are the
     links and the resources that bind it no longer, and are only shown. `due` is a finish that is
     wanted but not enforced, in periods. A start that was set `by_hand` is fixed in the plan, but
-    a delay may push it with nothing broken.
+    a delay may push it with nothing broken. A `soft` task is held to its `due` by an arc, which
+    gives way if no schedule keeps it.
     """
 
     sections: tuple[Section, ...] = ()
@@ -48,6 +49,7 @@ class Entry:
     used: tuple[tuple[str, float], ...] = ()
     due: float | None = None
     by_hand: bool = False
+    soft: bool = False
 
 
 class StatedFinish(NamedTuple):
@@ -75,6 +77,7 @@ class Record:
     """`entries` go by activity name. `status` is the period up to which progress is known.
 
     `formerly` reads the file as an earlier release did, for the results that it stored.
+    `due` repeats the project's deadline if that gives way when no schedule meets it.
     """
 
     entries: Mapping[str, Entry] = field(default_factory=dict)
@@ -83,6 +86,7 @@ class Record:
     resources_ignored: bool = False
     formerly: Callable[[], Any] | None = field(default=None, repr=False, compare=False)
     origin: Origin | None = field(default=None, repr=False, compare=False)
+    due: int | None = None
 
     def entry(self, activity: str) -> Entry:
         return self.entries.get(activity, _PLAIN)

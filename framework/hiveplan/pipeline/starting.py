@@ -61,7 +61,7 @@ def _source(project: Project, start: Start) -> EarlierRun:
     for last in stored.stages[-1:]:
         source.finishes, source.finish_dates = last.finishes, last.finish_dates
     if stored.time_frame:
-        source.promised = stored.time_frame[1], (stored.time_frame_dates or [None])[-1]
+        source.promised = stored.time_frame[1], (None, *stored.time_frame_dates)[-1]
     if (identity := stored.project) is not None:
         source.names, source.ids, source.digest = identity.names, identity.ids, identity.sha256
         source.unit = identity.unit, identity.periods_per_unit

@@ -34,7 +34,8 @@ class Plan:
     """`unit` is None unless the file states one. `resolution` is the longest period allowed.
 
     No unfinished work lies before `status`. With `settles_conflicts`, the file's own dates show
-    whether a constraint or a link gives way where the two conflict.
+    whether a constraint or a link gives way where the two conflict. With `soft_dues`, a task
+    is held to its `due` if that can be done, and so is the project with `soft_deadline`.
     """
 
     name: str
@@ -46,6 +47,8 @@ class Plan:
     stated_finish: int | None = None
     stated_finish_date: date | None = None
     settles_conflicts: bool = False
+    soft_dues: bool = False
+    soft_deadline: bool = False
     supplies: dict[str, Supply] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
     links: list[TaskLink] = field(default_factory=list)
@@ -104,6 +107,13 @@ class Plan:
         for task in outline.leaves:
             _check_modes(task)
         self._settle_supplies(outline.leaves)
+        soft = {
+            task
+            for task in outline.leaves
+            if self.soft_dues and task.due is not None and task.latest_finish is None
+        }
+        for task in soft:
+            task.latest_finish = task.due
         dating = date_tasks(self, outline)
         calendar = self._scaled_calendar(outline, dating)
         period = calendar.period_minutes
@@ -145,11 +155,12 @@ class Plan:
             {
                 task.name: entry
                 for task in outline.leaves
-                if (entry := _entry(task, outline, dating, period)) != Entry()
+                if (entry := _entry(task, outline, dating, period, soft=task in soft)) != Entry()
             },
             _in(period, self.status),
             stated
             and stated._replace(periods=stated.periods / period, plain=stated.plain // period),
+            due=_in(period, self.deadline) if self.soft_deadline else None,
         )
         # A flood of missed dates must not push the other kinds off the screen.
         first, others = dating.sentences[:_FIRST_CONFLICTS], dating.sentences[_FIRST_CONFLICTS:]
@@ -248,7 +259,7 @@ def _add(what: str, known: dict[str, Any], part: Supply | Task, limit: int) -> N
     within_limit(len(known), limit, f"{what} names", part.line)
 
 
-def _entry(task: Task, outline: Outline, dating: Dating, period: int) -> Entry:
+def _entry(task: Task, outline: Outline, dating: Dating, period: int, *, soft: bool) -> Entry:
     levelled = dating.levelled.get(task)
     return Entry(
         tuple(Section(_unnumbered(each), each.id, each.wbs) for each in outline.above[task]),
@@ -264,6 +275,7 @@ def _entry(task: Task, outline: Outline, dating: Dating, period: int) -> Entry:
         tuple((name, float(amount)) for name, amount in dating.used.get(task, {}).items()),
         None if task.due is None or task.finished else task.due / period,
         task.fixed_start is not None and not task.started,
+        soft=soft and task.latest_finish is not None,
     )
 
 
