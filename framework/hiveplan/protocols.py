@@ -177,7 +177,10 @@ class Distribution(Protocol):
 
 
 class Policy(Protocol):
-    """Returns the rules by which a feasible schedule is carried out under these durations."""
+    """Returns the rules by which a feasible schedule is carried out under these durations.
+
+    `problem` may have longer activities than `durations.problem`, to leave room for delays.
+    """
 
     def __call__(self, problem: Problem, schedule: Schedule, durations: Durations, /) -> Rules: ...
 

@@ -1,5 +1,6 @@
 """Schedule generation: resource profiles, the schemes, justification and resource flows."""
 
+from hiveplan.sgs.chaining import chained_flow
 from hiveplan.sgs.directions import (
     CONTRADICTORY,
     Direction,
@@ -28,6 +29,7 @@ __all__ = [
     "Profile",
     "Scheme",
     "book",
+    "chained_flow",
     "clear",
     "critical_chain",
     "decode_in_parallel",

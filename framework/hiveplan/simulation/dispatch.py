@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.jit.state import State
-from hiveplan.simulation.kernel import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH, TOLERANCE
+from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.rules import Rules
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import functools
+from statistics import NormalDist
 
 import numpy as np
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.components.choices import label
 from hiveplan.errors import PluginError
-from hiveplan.jit.arrays import Floats2D, Ints, Ints2D, ints
+from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.model.estimates import three_estimates
 from hiveplan.protocols import Distribution, Estimator
 
@@ -23,7 +25,10 @@ class Durations:
     """One model of uncertainty: the three estimates, their distribution and their correlation.
 
     A scenario gives each activity a share in [0, 1), which is its luck in whichever mode it runs.
+    `held` tells a policy that the stage will also hold each activity to its planned start.
     """
+
+    held = False
 
     def __init__(
         self,
@@ -33,7 +38,7 @@ class Durations:
         correlation: float = 0.0,
     ) -> None:
         self.probable, self.correlation = problem.network.durations, correlation
-        self._distribution = distribution
+        self.problem, self._distribution = problem, distribution
         project, rows = problem.project, dict[tuple[int, int, int], int]()
         self._rows = ints(*self.probable.shape)
         for number, activity in enumerate(project.activities):
@@ -66,17 +71,28 @@ class Durations:
         self._fill(self._rows)
         return self.probable + self.overruns[self._rows, round(share * _CELLS)]
 
+    def narrowed(self, caution: float = 1.0, *, held: bool = False) -> Durations:
+        """A copy whose `shortest` and `longest` each leave out `1 - caution` of the outcomes."""
+        twin = copy.copy(self)
+        twin.held = held
+        if caution < 1:
+            low, high = (np.rint(self.quantile(each)) for each in (1 - caution, caution))
+            twin.shortest, twin.longest = low.astype(np.int64), high.astype(np.int64)
+        return twin
+
     def draw(self, rng: np.random.Generator, count: int, *, evenly: bool = False) -> Floats2D:
         """Shares by activity and scenario. Drawn `evenly`, each activity meets its whole range."""
         size = len(self.probable)
         shares = _uniform(rng, size, count, evenly)
         if not self.correlation:
             return shares
-        from scipy.special import ndtr, ndtri
-
         # A Gaussian copula with one factor: all the activities share a part of their luck.
-        own, common = ndtri(shares.clip(1e-12)), ndtri(_uniform(rng, 1, count, evenly).clip(1e-12))
-        return ndtr(self.correlation**0.5 * common + (1 - self.correlation) ** 0.5 * own)
+        scores, below = _normal_table()
+        own, common = (
+            np.interp(e, below, scores) for e in (shares, _uniform(rng, 1, count, evenly))
+        )
+        mixed = self.correlation**0.5 * common + (1 - self.correlation) ** 0.5 * own
+        return np.interp(mixed, scores, below)
 
     def rows(self, modes: Ints) -> Ints:
         """For each activity, its row of `overruns`: the quantiles less the probable duration."""
@@ -98,6 +114,13 @@ class Durations:
                     "duration from 0 up for each share"
                 )
             self.overruns[row], self._ready[row] = durations - estimates[1], True
+
+
+@functools.cache
+def _normal_table() -> tuple[Floats, Floats]:
+    """Scores and the share below each. Importing SciPy's would take a sixth of a small run."""
+    scores = np.linspace(-6, 6, 2049)
+    return scores, np.array([*map(NormalDist().cdf, scores.tolist())])
 
 
 def _uniform(rng: np.random.Generator, size: int, count: int, evenly: bool) -> Floats2D:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 from hiveplan.arrays.problem import Problem
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.simulation import kernel
 from hiveplan.simulation.dispatch import Site, dispatch, new_site
-from hiveplan.simulation.kernel import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH, TOLERANCE
+from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.links import Links
 from hiveplan.simulation.rules import AFTER_FINISH, AFTER_START, AWAITED, NO_WAIT, Rules
 

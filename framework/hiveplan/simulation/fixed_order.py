@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from hiveplan.arrays.edges import LAG, SOURCE, TARGET, flow_edges
 from hiveplan.arrays.graph import strong_components
 from hiveplan.arrays.problem import Problem
-from hiveplan.jit.arrays import Ints, Ints2D, ints
+from hiveplan.jit.arrays import Ints, Ints2D
 from hiveplan.model.schedule import Schedule
 from hiveplan.sgs.flows import earliest_starts
-from hiveplan.simulation.kernel import FROM_FINISH, LAG, SOURCE, TARGET
 from hiveplan.simulation.links import Links
 from hiveplan.simulation.rules import AFTER_FINISH, AFTER_START, NO_WAIT, Rules
 
@@ -21,8 +21,9 @@ def fixed_order(problem: Problem, schedule: Schedule, *, early: bool) -> Rules:
     """
     links, planned = problem.derived(Links), np.array(schedule.starts)
     modes = np.array(schedule.modes)
-    arcs, handovers = links.edges(modes), _handovers(problem, schedule, modes)
-    order = _order(links, np.concatenate([arcs[links.minimum], handovers]), planned)
+    arcs, probable = links.edges(modes), problem.chosen(problem.network.durations, modes)
+    flow = flow_edges(problem.handovers(schedule), probable)
+    order = _order(links, np.concatenate([arcs[links.minimum], flow]), planned)
     ranks, times = order.argsort(), planned
     if early:
         times = np.array(earliest_starts(problem, schedule), np.int64)
@@ -30,26 +31,16 @@ def fixed_order(problem: Problem, schedule: Schedule, *, early: bool) -> Rules:
     leads = arcs[links.minimum & ~links.awaitable(arcs)]
     first, second = leads[:, SOURCE], leads[:, TARGET]
     leads = leads[(ranks[first] < ranks[second]) & (times[first] <= times[second])]
-    waits = np.full((len(handovers) + len(leads), 4), NO_WAIT)
-    waits[:, :2] = np.concatenate([handovers, leads])[:, :2]
-    waits[: len(handovers), AFTER_FINISH] = waits[len(handovers) :, AFTER_START] = 0
+    waits = np.full((len(flow) + len(leads), 4), NO_WAIT)
+    waits[:, :2] = np.concatenate([flow, leads])[:, :2]
+    waits[: len(flow), AFTER_FINISH] = waits[len(flow) :, AFTER_START] = 0
     if early:
-        binding, pushed = np.concatenate([arcs[links.binding(arcs, ranks)], handovers]), 0 * times
+        binding, pushed = np.concatenate([arcs[links.binding(arcs, ranks)], flow]), 0 * times
         np.maximum.at(pushed, binding[:, TARGET], times[binding[:, SOURCE]] + binding[:, LAG])
         times = np.where(times > pushed, times, 0)
     # The project is finished when its work is, even if the plan ends with a buffer.
     times[-1] = 0
     return Rules(order, times, waits)
-
-
-def _handovers(problem: Problem, schedule: Schedule, modes: Ints) -> Ints2D:
-    pairs = problem.handovers(schedule)
-    edges = ints(len(pairs), 5)
-    if pairs:
-        edges[:, :2] = pairs
-    givers = edges[:, SOURCE]
-    edges[:, LAG], edges[:, FROM_FINISH] = problem.network.durations[givers, modes[givers]], 1
-    return edges
 
 
 def _order(links: Links, edges: Ints2D, planned: Ints) -> Ints:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D
 from hiveplan.jit.compiler import kernel
 
-# The columns of the table of edges.
-SOURCE, TARGET, LAG, FROM_FINISH, TO_FINISH = range(5)
 TOLERANCE = 1e-7
 
 

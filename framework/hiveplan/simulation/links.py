@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH, flow_edges
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Ints, Ints2D
-from hiveplan.simulation.kernel import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 
 
 class Links:
@@ -38,6 +39,11 @@ class Links:
             ]
             self._modes, self._latest = modes.tobytes(), edges
         return self._latest
+
+    def with_flow(self, modes: Ints, pairs: ArrayLike) -> Ints2D:
+        """The edges, and one for each giver and taker of a resource."""
+        durations = self._network.durations[np.arange(len(modes)), modes]
+        return np.concatenate([self.edges(modes), flow_edges(pairs, durations)])
 
     def awaitable(self, edges: Ints2D) -> Ints:
         """The minimum lags but those that would have to foresee a start."""

@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
+from hiveplan.arrays.edges import SOURCE, TARGET
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
 from hiveplan.simulation.execution import Execution, Runs
-from hiveplan.simulation.kernel import SOURCE, TARGET, TOLERANCE
+from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.rules import Rules
 from hiveplan.simulation.simulator import Simulator
 

@@ -25,6 +25,17 @@ _FIXED_ORDERS = ("planned", "asap")
 _SCENARIOS_FOR_A_CHECK = 64
 
 
+def rules_of(policy: Policy, problem: Problem, schedule: Schedule, durations: Durations) -> Rules:
+    """What the policy returns, once it is safe to hand to a kernel."""
+    rules = policy(problem, schedule, durations)
+    try:
+        if not isinstance(rules, Rules):
+            raise ValueError("it must return a hiveplan.simulation.Rules")
+        return checked_rules(rules._asdict(), problem.size)
+    except ValueError as error:
+        raise PluginError(f"policy '{label(policy)}': {error}") from None
+
+
 class Simulator:
     """Prepares a problem's schedules. The same shares give the same luck in any mode."""
 
@@ -53,13 +64,7 @@ class Simulator:
             if policy not in _FIXED_ORDERS:
                 raise InputError(unknown_name("policy", policy, _FIXED_ORDERS))
             return self.complete(modes, fixed_order(self.problem, schedule, early=policy == "asap"))
-        rules = policy(self.problem, schedule, self.durations)
-        try:
-            if not isinstance(rules, Rules):
-                raise ValueError("it must return a hiveplan.simulation.Rules")
-            return self.complete(modes, checked_rules(rules._asdict(), self.problem.size))
-        except ValueError as error:
-            raise PluginError(f"policy '{label(policy)}': {error}") from None
+        return self.complete(modes, rules_of(policy, self.problem, schedule, self.durations))
 
     def complete(self, modes: Ints, rules: Rules) -> Rules:
         """Where no order of work is safe by itself, each activity also waits until it fits.

@@ -13,7 +13,6 @@ from hiveplan.kernels import Floats, Floats2D, Ints2D
 from hiveplan.protocols import Distribution, Estimator
 from hiveplan.simulation import Runs, Simulator
 from hiveplan_plugins.objectives.robustness import Robustness
-from hiveplan_plugins.stages import uncertain
 
 # Sets these draws apart from those of `hiveplan simulate` with any seed.
 _OWN_STREAM = (0x5AB1E,)
@@ -36,10 +35,9 @@ class Stability:
     distribution: Distribution = uses("distribution", "pert", "What durations are drawn from.")
     estimator: Estimator = uses("estimator", "spread", "Supplies estimates that the file lacks.")
     seed: int = parameter(0, "Seed of the scenarios.", minimum=0)
-    correlation: float = uncertain.correlation(late=True)
-
-    def __post_init__(self) -> None:
-        uncertain.import_statistics(self.correlation)
+    correlation: float = parameter(
+        0.0, "How far delays go together.", minimum=0, maximum=1, late=True
+    )
 
     def __call__(self, problem: Problem, modes: Ints2D, starts: Ints2D) -> Floats:
         simulator, shares = problem.derived(self._scenarios)
@@ -50,7 +48,7 @@ class Stability:
         return costs
 
     def in_same_order(self, problem: Problem, schedule: Schedule) -> Callable[[list[int]], float]:
-        """Values other starts with this schedule's hand-overs, which saves most of the work."""
+        """Values other starts with this schedule's resource flow, which saves most of the work."""
         simulator, shares = problem.derived(self._scenarios)
         execution = simulator.prepare(schedule.modes, schedule.starts)
         overruns = execution.overruns(shares)

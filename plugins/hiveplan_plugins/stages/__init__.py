@@ -2,17 +2,16 @@
 
 from hiveplan import hookimpl
 from hiveplan.protocols import Components
-from hiveplan_plugins.stages.assured import AssuredStage
-from hiveplan_plugins.stages.entropy import EntropyStage
 from hiveplan_plugins.stages.makespan import MakespanStage
 from hiveplan_plugins.stages.robustness import RobustnessStage
+from hiveplan_plugins.stages.time_frame import AssuredStage, TimeFrameStage
 
 
 @hookimpl
 def hiveplan_stages() -> Components:
     return {
         "makespan": MakespanStage,
-        "entropy": EntropyStage,
+        "entropy": TimeFrameStage,
         "robustness": RobustnessStage,
         "assured": AssuredStage,
     }

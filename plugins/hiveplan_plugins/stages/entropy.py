@@ -1,34 +1,23 @@
-"""Stage 2: the end of the execution time-frame, by entropy buffers or with a given chance."""
+"""The paper's stage 2: entropy buffers set the end of the execution time-frame."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from hiveplan import Outcome, Schedule, StageRun, limits, parameter, three_estimates, uses
-from hiveplan.protocols import Distribution, Estimator, Policy
-from hiveplan.simulation import Simulator, measure
-from hiveplan_plugins.stages import uncertain
+from hiveplan.protocols import Estimator
 from hiveplan_plugins.stages.buffers import Unfinished, insert_buffers
-from hiveplan_plugins.stages.safe.aims import EarliestFrame
-from hiveplan_plugins.stages.safe.framing import safe_frame
 
 # After Ctrl-C the time-frame is still worth a short wait. Thousands of activities may need longer.
 _GRACE_SECONDS = 0.3
-# Scenarios times activities for the chance of the entropy frame, where it is only compared.
-_WORK_ON_THE_SIDE = 200_000
 
 
 @dataclass
-class EntropyStage:
-    """Follows each activity with a buffer as long as its entropy.
-
-    With a `confidence` that frame is only reported. The stage then seeks the modes, the order and
-    the policy with the earliest end that holds with that chance, using the first stage's search.
-    """
+class EntropyBuffers:
+    """Follows each activity with a buffer as long as its entropy."""
 
     estimator: Estimator = uses(
         "estimator", "spread", "Supplies estimates where the file has none."
@@ -43,33 +32,10 @@ class EntropyStage:
         "project", "Round each buffer up, or only the starts that result."
     )
     slack: Literal["total", "free"] = parameter("total", "Which slack absorbs an overrun.")
-    confidence: float | None = uncertain.confidence(
-        None, "The chance with which the frame must hold.", late=True
-    )
-    distribution: Distribution = uncertain.distribution(late=True)
-    correlation: float = uncertain.correlation(late=True)
-    policy: Sequence[Policy] = uncertain.policy(late=True)
 
     needs_schedule = True
 
-    def __post_init__(self) -> None:
-        if not self.policy:
-            raise ValueError("it needs at least one policy")
-        uncertain.import_statistics(self.correlation)
-
     def __call__(self, run: StageRun) -> Outcome | None:
-        buffered = self._by_entropy(run)
-        if buffered is None or self.confidence is None:
-            return buffered
-        simulator = Simulator(run.problem, self.distribution, self.estimator, self.correlation)
-        scenarios = min(max(_WORK_ON_THE_SIDE // run.problem.size, 200), 2000)
-        chance = measure(simulator, buffered.schedule, run.rng, scenarios=scenarios).confidence
-        details = {"entropy_frame": list(buffered.time_frame or ()), "entropy_confidence": chance}
-        aim = EarliestFrame(self.confidence)
-        safe = safe_frame(run, simulator, self.policy, aim, self.confidence)
-        return replace(safe, details={**buffered.details, **details})
-
-    def _by_entropy(self, run: StageRun) -> Outcome | None:
         schedule = run.earlier[-1].schedule
         slacks = run.problem.slack([schedule.modes], [schedule.starts], self.slack)[0].tolist()
         project = run.problem.project

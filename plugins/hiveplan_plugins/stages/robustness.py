@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from hiveplan import Goal, Outcome, Schedule, StageRun, parameter, uses
 from hiveplan.kernels import within_capacity
 from hiveplan.protocols import Objective
-from hiveplan_plugins.stages.safe.steadying import steady
+from hiveplan_plugins.stages.chance_constrained.steadying import steady
 from hiveplan_plugins.stages.sampling import NeighbourSampler
 from hiveplan_plugins.stages.searching import SearchingStage, feasible_starts
 

@@ -13,7 +13,7 @@ from hiveplan.report.instructions import instructions
 from hiveplan.report.promise import lead
 from hiveplan.search.budget import Budget
 from hiveplan.simulation import Simulator
-from hiveplan_plugins.stages.safe.pacing import scenarios_in_time
+from hiveplan_plugins.stages.chance_constrained.pacing import scenarios_in_time
 from hiveplan_plugins.uncertainty.distributions.three_point import uniform
 from tests.support.crowded import crowded_project
 from tests.support.plans import read_text

@@ -1,10 +1,13 @@
 """What every policy owes: no overload, and no foresight."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hiveplan
-from hiveplan_plugins.uncertainty.policies import hiveplan_policies
+from hiveplan_plugins.uncertainty.policies import PartialOrder, hiveplan_policies
+from tests.support.crowded import crowded_project
 from tests.support.uncertain import TOLERANCE, draw_durations, overloads, uncertain_project
 
 PROJECTS = [uncertain_project(seed, falls=seed % 3 == 0) for seed in range(12)]
@@ -45,3 +48,20 @@ def test_a_duration_changes_no_start_before_it_could_be_known(results):
             assert not (moved & before).any(), (result.project.name, activity)
             moved_later += moved.sum()
     assert moved_later > 1000
+
+
+@pytest.mark.parametrize("name", hiveplan_policies())
+def test_a_built_in_policy_behind_a_plain_wrapper_gives_identical_results(name):
+    policy = PartialOrder(1.0) if name == "partial_order" else hiveplan_policies()[name]
+
+    def wrapped(problem, schedule, durations):
+        return policy(problem, schedule, durations)
+
+    for project in (PROJECTS[1], PROJECTS[3], crowded_project(8)):
+        ours, theirs = (
+            hiveplan.solve(project, evaluations=9000, settings={"policy": each}).stages
+            for each in (name, wrapped)
+        )
+        for own, other in zip(ours[1:], theirs[1:], strict=True):
+            assert (own.schedule, own.evaluations) == (other.schedule, other.evaluations)
+            assert own.promise == replace(other.promise, policy=name)

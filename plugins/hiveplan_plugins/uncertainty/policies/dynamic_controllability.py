@@ -10,14 +10,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from hiveplan import Problem
 from hiveplan.kernels import Ints, Ints2D, State, fill, inline, ints, kernel, subroutine
-from hiveplan_plugins.uncertainty.policies.handovers import (
-    FROM_FINISH,
-    LAG,
-    SOURCE,
-    TARGET,
-    TO_FINISH,
-)
+from hiveplan.simulation import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 
 _NONE = -(2**62)
 _UNSEEN, _SEEN, _OPEN, _WALKED = range(4)
@@ -63,7 +58,8 @@ class Walk(NamedTuple):
     wait_ranges: Ints2D
 
 
-def new_walk(size: int) -> Walk:
+def new_walk(problem: Problem) -> Walk:
+    size = problem.size
     tables = ints(size, 2), ints(_WAITS_FOR_EACH * size, 5), ints(size, 2)
     return Walk(_Counts(), *(ints(size) for _ in range(6)), *tables)  # type: ignore[call-arg]
 

@@ -12,7 +12,7 @@ from hiveplan import Problem, Schedule
 from hiveplan.kernels import Floats, Floats2D, Ints, Ints2D
 from hiveplan.protocols import Objective, Policy
 from hiveplan.simulation import NO_WAIT, Promise, Rules, Simulator, scenarios_for, with_margin
-from hiveplan_plugins.stages.safe.trials import held_to
+from hiveplan_plugins.stages.chance_constrained.trials import held_to
 
 _PART = 8
 # Of the chance beyond what was asked, at most this much is given for steadier starts.
@@ -53,11 +53,11 @@ class Keeper:
         self.own_rules_only = False
         self._forecasts = np.ceil(np.quantile(self.actual, _LATEST_FORECAST, axis=1))
         self._lengths = simulator.problem.chosen(simulator.durations.probable, self.modes)
-        self.handovers = self._handovers(simulator.problem, base)
+        self.flow = self._flow(simulator.problem, base)
 
     def rules(self, modes: Ints, starts: Ints) -> Rules | None:
         """None for a schedule that its rules would not follow."""
-        givers, takers = self.handovers.T
+        givers, takers = self.flow.T
         same = np.array_equal(modes, self.modes) and not self.own_rules_only
         if not same or (starts[takers] < (starts + self._lengths)[givers]).any():
             rules = self.simulator.rules(Schedule(tuple(modes), tuple(starts)), self._policy)
@@ -70,7 +70,7 @@ class Keeper:
         runs = self.simulator.follow(modes, starts, rules).run(self.shares)
         return runs.holding(self.end) >= self._fewest
 
-    def _handovers(self, problem: Problem, base: Schedule) -> Ints2D:
+    def _flow(self, problem: Problem, base: Schedule) -> Ints2D:
         if len(self._rules.priorities):
             return np.array(problem.handovers(base), np.int64).reshape(-1, 2)
         waits = self._rules.waits

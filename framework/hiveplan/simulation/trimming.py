@@ -1,6 +1,6 @@
 """How much delay a partial order has room for.
 
-A maximum lag closes a cycle of lags and hand-overs. If the overruns on that cycle add up to more
+A maximum lag closes a cycle of lags and flows. If the overruns on that cycle add up to more
 than its slack, no policy can keep it, so it is no use to guard against more than that.
 """
 
@@ -8,14 +8,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from hiveplan.kernels import Ints, Ints2D, fill, inline, kernel, subroutine
-from hiveplan_plugins.uncertainty.policies.handovers import (
-    FROM_FINISH,
-    LAG,
-    SOURCE,
-    TARGET,
-    TO_FINISH,
-)
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
+from hiveplan.jit.arrays import Ints, Ints2D, ints
+from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.loops import fill
 
 
 class Trial(NamedTuple):
@@ -25,6 +21,19 @@ class Trial(NamedTuple):
     times: Ints
     causes: Ints  # the edge that last raised each time, or -1
     marks: Ints
+
+
+def trimmed(edges: Ints2D, late: Ints, passes: int) -> tuple[Ints, Ints] | None:
+    """The overruns that all edges have room for, and the earliest starts with those, if any."""
+    trial = Trial(late.copy(), *ints(3, len(late)))
+    return (trial.late, trial.times) if _trim_overruns(edges, trial, passes) else None
+
+
+def raised(edges: Ints2D, times: Ints) -> Ints:
+    """The earliest times from these on that keep the edges. No cycle may be positive."""
+    trial = Trial(ints(len(times)), times.copy(), *ints(2, len(times)))
+    _raise_times(edges, trial)
+    return trial.times
 
 
 @inline
@@ -88,8 +97,7 @@ def _trim_cycles(edges: Ints2D, trial: Trial) -> bool:
 
 
 @kernel
-def trim_overruns(edges: Ints2D, trial: Trial, passes: int) -> bool:
-    """Lower `late` until all the edges can be kept, and fill `times` with the earliest starts."""
+def _trim_overruns(edges: Ints2D, trial: Trial, passes: int) -> bool:
     fill(trial.times, 0)
     fill(trial.causes, -1)
     while _relax(edges, trial):
@@ -104,7 +112,6 @@ def trim_overruns(edges: Ints2D, trial: Trial, passes: int) -> bool:
 
 
 @kernel
-def raise_times(edges: Ints2D, trial: Trial) -> None:
-    """Raise `times` until they keep the edges, among which no cycle may be positive."""
+def _raise_times(edges: Ints2D, trial: Trial) -> None:
     while _relax(edges, trial):
         pass

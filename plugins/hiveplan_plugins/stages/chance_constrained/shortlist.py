@@ -10,18 +10,16 @@ import numpy as np
 from hiveplan import Schedule, StageRun
 from hiveplan.kernels import Floats2D
 from hiveplan.protocols import Policy
-from hiveplan.simulation import Execution, Rules, Simulator, scenarios_for
-from hiveplan_plugins.stages.safe.aims import Aim, EarliestFrame
-from hiveplan_plugins.stages.safe.pacing import (
+from hiveplan.simulation import Execution, Rules, Simulator, rules_of, scenarios_for
+from hiveplan_plugins.stages.chance_constrained.aims import Aim, EarliestFrame
+from hiveplan_plugins.stages.chance_constrained.pacing import (
     FEWEST_SCENARIOS,
     scenarios_in_time,
     seconds_for_each,
 )
-from hiveplan_plugins.stages.safe.trials import Draft, Method
+from hiveplan_plugins.stages.chance_constrained.stretching import StretchedSchedule
+from hiveplan_plugins.stages.chance_constrained.trials import Method
 from hiveplan_plugins.stages.sampling import name_of
-from hiveplan_plugins.uncertainty.policies.partial_order import PartialOrder
-from hiveplan_plugins.uncertainty.policies.simple import priority_list
-from hiveplan_plugins.uncertainty.policies.weaver import Weaver
 
 # The shortlist has this part of the scenarios that the stated chance rests on.
 _PART = 5
@@ -37,10 +35,9 @@ class Entry(NamedTuple):
     value: float
     risk: float
     method: Method
-    draft: Draft
+    plan: StretchedSchedule
     rules: Rules
     baseline: Schedule
-    is_stretched: bool
     execution: Execution
     seconds_to_measure: float
 
@@ -78,54 +75,48 @@ class Shortlist:
         self._searched.add(entry.method.name)
         return entry
 
-    def consider(self, draft: Draft) -> None:
-        began, probable = self._run.budget.elapsed, self._simulator.durations.probable
-        plain = draft if np.array_equal(draft.lengths, probable) else None
+    def consider(self, plan: StretchedSchedule) -> None:
+        """A list starts whatever fits, so it is made from a plan that has no room left in it."""
+        began, problem = self._run.budget.elapsed, self._simulator.problem
+        plain = plan if plan.problem is problem else None
         for method in self._methods:
             if self._entries and self._run.budget.stopped:
                 break
-            if (own := draft if method.weaver else plain) is None:
+            if (own := plain if method.dispatches else plan) is None:
                 continue
-            entry = self._judge(method, own, own is not plain)
-            if entry is not None and plain is None:
-                plain = Draft(draft.modes, np.array(entry.baseline.starts), np.array(probable))
+            if (entry := self._judge(method, own)) and plain is None:
+                plain = StretchedSchedule.of(problem, entry.baseline)
         self.seconds_to_judge = self._run.budget.elapsed - began
 
-    def with_room(self, entry: Entry) -> Draft:
-        """The entry's order of work, with every duration as long as that has room for."""
-        problem, draft, weaver = self._simulator.problem, entry.draft, entry.method.weaver
-        if weaver is None:
-            return draft
-        woven = weaver.weave(draft.modes, draft.starts, problem.chosen(draft.lengths, draft.modes))
-        if woven.times is draft.starts:
-            return draft
-        lengths = weaver.longest.copy()
-        lengths[np.arange(problem.size), draft.modes] = woven.room
-        return Draft(draft.modes, woven.times, lengths * (problem.network.durations > 0))
-
     def _methods_of(self, policies: Sequence[Policy]) -> Iterator[Method]:
+        """What kind a policy is shows in its rules for stage 1's schedule."""
         problem, durations = self._simulator.problem, self._simulator.durations
         windows = any(arc.maximum for arc in problem.arcs)
         # Before a fall of capacity, an activity that starts early may block a more urgent one.
         holds = (
             [True] if self._fixed else [False, True] if problem.project.change_times else [False]
         )
-        for policy in sorted(policies, key=lambda each: not isinstance(each, PartialOrder)):
-            unsuited = getattr(policy, "func", None) is priority_list and (windows or self._fixed)
-            if unsuited and len(policies) > 1:
+        first = self._run.earlier[-1].schedule
+        probes = [(each, rules_of(each, problem, first, durations)) for each in policies]
+        for policy, rules in sorted(probes, key=lambda each: len(each[1].priorities)):
+            dispatches = len(rules.priorities) > 0
+            protects_nothing = dispatches and not len(rules.waits) and not rules.releases.any()
+            if (
+                protects_nothing
+                and (windows or self._fixed)
+                and any(not len(other.priorities) for _, other in probes)
+            ):
                 continue
-            weavers: list[Weaver | None] = [None]
-            if isinstance(policy, PartialOrder):
-                weavers = [Weaver(problem, durations, policy.caution)]
-                if windows and policy.caution == 1 and isinstance(self._aim, EarliestFrame):
-                    weavers.append(Weaver(problem, durations, _LESS_CAUTION))
-            for weaver in weavers:
-                yield from (Method(name_of(policy), policy, held, weaver) for held in holds)
+            weighs_risk = windows and not dispatches and isinstance(self._aim, EarliestFrame)
+            for caution in (1, _LESS_CAUTION)[: 1 + weighs_risk]:
+                for held in holds:
+                    shown = durations.narrowed(caution, held=held)
+                    yield Method(name_of(policy), policy, shown, dispatches)
 
-    def _judge(self, method: Method, draft: Draft, is_stretched: bool) -> Entry | None:
-        rules = method.rules(self._simulator, draft)
-        execution = self._simulator.follow(draft.modes, draft.starts, rules)
-        if (baseline := self._baseline(execution, draft)) is None:
+    def _judge(self, method: Method, plan: StretchedSchedule) -> Entry | None:
+        rules = method.rules(self._simulator, plan)
+        execution = self._simulator.follow(plan.modes, plan.starts, rules)
+        if (baseline := self._baseline(execution, plan)) is None:
             return None
         if self._shares is None:
             count = scenarios_in_time(self._run, execution) // _PART
@@ -139,15 +130,15 @@ class Shortlist:
         runs = execution.run(self._shares[:, :count])
         seconds = (budget.elapsed - began) / len(runs.finishes) * scenarios_for(execution)
         value, risk = self._aim.value(runs), float(np.mean(runs.broken > 0))
-        entry = Entry(value, risk, method, draft, rules, baseline, is_stretched, execution, seconds)
+        entry = Entry(value, risk, method, plan, rules, baseline, execution, seconds)
         if entry.value < self._entries.setdefault(method.name, entry).value:
             self._entries[method.name] = entry
         return entry
 
-    def _baseline(self, execution: Execution, draft: Draft) -> Schedule | None:
-        """What the rules do if all goes as is most probable, or else the draft itself."""
-        schedules = [draft.schedule]
+    def _baseline(self, execution: Execution, plan: StretchedSchedule) -> Schedule | None:
+        """What the rules do if all goes as is most probable, or else the plan itself."""
+        schedules = [plan.schedule]
         if not self._fixed:
-            starts = execution.starts(np.zeros((len(draft.modes), 1)))[:, 0]
-            schedules.insert(0, draft._replace(starts=np.rint(starts).astype(np.int64)).schedule)
+            starts = execution.starts(np.zeros((len(plan.modes), 1)))[:, 0]
+            schedules.insert(0, plan._replace(starts=np.rint(starts).astype(np.int64)).schedule)
         return next((each for each in schedules if not self._run.faults(each)), None)

@@ -3,16 +3,45 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hiveplan import Arc, Problem, Schedule
-from hiveplan.kernels import Ints2D, ints
-from hiveplan.simulation import Links
-from hiveplan_plugins.uncertainty.policies.handovers import LAG, SOURCE
-from hiveplan_plugins.uncertainty.policies.trimming import Trial, trim_overruns
+from hiveplan.kernels import Ints, Ints2D, ints
+from hiveplan.simulation import SOURCE, Durations, Links, partial_order_schedule, trimmed
 
 _MOST_PASSES = 200
+
+
+class StretchedSchedule(NamedTuple):
+    """A feasible schedule of `problem`, whose activities may take longer than the project's."""
+
+    problem: Problem
+    modes: Ints
+    starts: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, schedule: Schedule) -> StretchedSchedule:
+        return cls(problem, np.array(schedule.modes), np.array(schedule.starts))
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule(tuple(self.modes.tolist()), tuple(self.starts.tolist()))
+
+    def with_room(self, durations: Durations) -> tuple[Schedule, Ints2D]:
+        """Its order of work, and every duration as long as that has room for."""
+        lengths, modes = self.problem.network.durations, self.modes
+        own = self.problem.chosen(lengths, modes)
+        found = partial_order_schedule(durations, modes, self.starts, own, ints(len(modes)))
+        if found.edges is None:
+            return self.schedule, lengths
+        lengths, chosen = (
+            np.maximum(durations.longest, durations.probable),
+            (np.arange(len(modes)), modes),
+        )
+        lengths[chosen] = durations.probable[chosen] + found.late
+        return self._replace(starts=found.times).schedule, lengths * (durations.probable > 0)
 
 
 def stretched(problem: Problem, lengths: Ints2D, grain: int = 1) -> Problem:
@@ -50,14 +79,8 @@ def stretched(problem: Problem, lengths: Ints2D, grain: int = 1) -> Problem:
 
 
 def in_same_order(schedule: Schedule, own: Problem, other: Problem) -> Schedule | None:
-    """The earliest starts with its hand-overs and another problem's times, if the lags allow it."""
-    modes, pairs = np.array(schedule.modes), np.array(own.handovers(schedule), np.int64)
-    handovers = ints(len(pairs), 5)
-    handovers[:, :2] = pairs.reshape(-1, 2)
-    handovers[:, LAG] = other.chosen(other.network.durations, modes)[handovers[:, SOURCE]]
-    edges = np.concatenate([other.derived(Links).edges(modes), handovers])
+    """The earliest starts with its flow and another problem's times, if the lags allow it."""
+    edges = other.derived(Links).with_flow(np.array(schedule.modes), own.handovers(schedule))
     edges = edges[np.argsort(np.array(schedule.starts)[edges[:, SOURCE]], kind="stable")]
-    trial = Trial(*ints(4, other.size))
-    if not trim_overruns(edges, trial, _MOST_PASSES):
-        return None
-    return Schedule(schedule.modes, tuple(trial.times.tolist()))
+    found = trimmed(edges, ints(other.size), _MOST_PASSES)
+    return found and Schedule(schedule.modes, tuple(found[1].tolist()))

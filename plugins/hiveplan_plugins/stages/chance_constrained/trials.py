@@ -5,53 +5,35 @@ from __future__ import annotations
 import copy
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hiveplan import Problem, Schedule
+from hiveplan import Problem
 from hiveplan.kernels import Floats, Floats2D, Ints, Ints2D
 from hiveplan.protocols import Policy
-from hiveplan.simulation import Execution, Rules, Runs, Simulator
-from hiveplan_plugins.stages.safe.aims import Aim
-from hiveplan_plugins.uncertainty.policies.weaver import Weaver
+from hiveplan.simulation import Durations, Execution, Rules, Runs, Simulator, rules_of
+from hiveplan_plugins.stages.chance_constrained.aims import Aim
+from hiveplan_plugins.stages.chance_constrained.stretching import StretchedSchedule
 
 # A candidate that is this much longer than the best, with no less risk to lose, is not simulated.
 _HOPELESS = 1.04
 _MOST_REMEMBERED = 20_000
 
 
-class Draft(NamedTuple):
-    """A schedule that is feasible if the activities take `lengths`, by activity and mode."""
-
-    modes: Ints
-    starts: Ints
-    lengths: Ints2D
-
-    @property
-    def schedule(self) -> Schedule:
-        return Schedule(tuple(self.modes.tolist()), tuple(self.starts.tolist()))
-
-
 @dataclass(frozen=True)
 class Method:
-    """A policy, perhaps with every activity `held` to its start in the draft.
-
-    With a `weaver`, it can work from a draft whose durations are stretched.
-    """
+    """A policy, and the durations that it is shown. One that `dispatches` gives priorities."""
 
     name: str
     policy: Policy
-    held: bool = False
-    weaver: Weaver | None = None
+    durations: Durations
+    dispatches: bool
 
-    def rules(self, simulator: Simulator, draft: Draft) -> Rules:
-        if self.weaver is not None:
-            lengths = simulator.problem.chosen(draft.lengths, draft.modes)
-            woven = self.weaver.weave(draft.modes, draft.starts, lengths, held=self.held)
-            return simulator.complete(draft.modes, woven.rules)
-        rules = simulator.rules(draft.schedule, self.policy)
-        return held_to(rules, draft.starts) if self.held else rules
+    def rules(self, simulator: Simulator, plan: StretchedSchedule) -> Rules:
+        rules = rules_of(self.policy, plan.problem, plan.schedule, self.durations)
+        rules = simulator.complete(plan.modes, rules)
+        return held_to(rules, plan.starts) if self.durations.held else rules
 
 
 def held_to(rules: Rules, starts: Ints) -> Rules:
@@ -63,9 +45,9 @@ class Trials:
     """An objective that executes each schedule. All meet the same scenarios."""
 
     def __init__(
-        self, simulator: Simulator, method: Method, lengths: Ints2D, aim: Aim, shares: Floats2D
+        self, simulator: Simulator, method: Method, problem: Problem, aim: Aim, shares: Floats2D
     ) -> None:
-        self._simulator, self._method, self._lengths = simulator, method, lengths
+        self._simulator, self._method, self._problem = simulator, method, problem
         self._aim, self._shares = aim, shares
         self._costs: dict[int, float] = {}
         self._best, self._longest = math.inf, math.inf
@@ -80,7 +62,7 @@ class Trials:
         return twin
 
     def run(self, modes: Ints, starts: Ints) -> tuple[Execution, Runs]:
-        rules = self._method.rules(self._simulator, Draft(modes, starts, self._lengths))
+        rules = self._method.rules(self._simulator, StretchedSchedule(self._problem, modes, starts))
         execution = self._simulator.follow(modes, starts, rules)
         return execution, execution.run(self._shares)
 

@@ -10,33 +10,35 @@ import copy
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from hiveplan import Goal, Outcome, Problem, Schedule, StageRun
-from hiveplan.kernels import Floats, ints
+from hiveplan.kernels import Floats
 from hiveplan.protocols import Policy
-from hiveplan.simulation import Links, Promise, measure, scenarios_for, stored_rules
-from hiveplan_plugins.stages.safe.keeping import Keeper, Kept
-from hiveplan_plugins.stages.safe.pacing import seconds_for_each
-from hiveplan_plugins.stages.safe.seeking import PRICE, keeps_its_starts
+from hiveplan.simulation import (
+    SOURCE,
+    TARGET,
+    Links,
+    Promise,
+    measure,
+    raised,
+    scenarios_for,
+    stored_rules,
+)
+from hiveplan_plugins.stages.chance_constrained.keeping import Keeper, Kept
+from hiveplan_plugins.stages.chance_constrained.pacing import seconds_for_each
+from hiveplan_plugins.stages.chance_constrained.seeking import PRICE, keeps_its_starts
 from hiveplan_plugins.stages.sampling import NeighbourSampler, name_of
-from hiveplan_plugins.uncertainty.policies.handovers import LAG, SOURCE, TARGET
-from hiveplan_plugins.uncertainty.policies.trimming import Trial, raise_times
-
-if TYPE_CHECKING:
-    from hiveplan_plugins.stages.robustness import RobustnessStage
 
 # Planned starts are tried at these quantiles of the actual ones. The first chooses the holds.
 _LEVELS = (0.75, 0.5, 0.9)
-# Policies whose activities start as early as they can, so that holding some back only adds to them.
-_OPEN_TO_HOLDS = ("partial_order", "priority_list")
 # What choosing the holds and measuring cost, in the time that it takes to set up the keeper.
 _SETUPS_TO_FINISH = 5
 
 
-def steady(run: StageRun, stage: RobustnessStage, goal: Goal) -> Outcome:
+def steady(run: StageRun, stage: Any, goal: Goal) -> Outcome:
     earlier, began = run.earlier[-1], run.budget.elapsed
     promise, rules = earlier.promise, stored_rules(earlier, run.problem.size)
     assert promise is not None and rules is not None
@@ -48,7 +50,9 @@ def steady(run: StageRun, stage: RobustnessStage, goal: Goal) -> Outcome:
         return unchanged
     policy = _policy(run, promise.policy)
     keeper = Keeper(simulator, base, promise, rules, policy, run.rng)
-    keeper.own_rules_only = promise.policy not in _OPEN_TO_HOLDS
+    # A policy that keeps the planned starts by itself needs no holds from this stage.
+    own = simulator.rules(base, policy).releases[:-1]
+    keeper.own_rules_only = own.any() and np.array_equal(own, base.starts[:-1])
     reserve = _SETUPS_TO_FINISH * (run.budget.elapsed - began)
     if run.budget.seconds_left < reserve:
         return unchanged
@@ -131,15 +135,11 @@ def _lowered(problem: Problem, keeper: Keeper, wanted: list[int]) -> list[int]:
     steady, own = problem.steady, np.append(np.arange(problem.size - 1), problem.steady.size - 1)
     both = np.array([keeper.starts, wanted])
     (modes, _), (starts, times) = problem.as_steady([keeper.modes] * 2, both)
-    pairs = own[keeper.handovers]
+    pairs = own[keeper.flow]
     if steady is not problem:
         also = steady.handovers(Schedule(tuple(modes), tuple(starts)))
         pairs = np.concatenate([pairs, np.array(also, np.int64).reshape(-1, 2)])
-    handovers = ints(len(pairs), 5)
-    handovers[:, :2] = pairs
-    handovers[:, LAG] = steady.chosen(steady.network.durations, modes)[pairs[:, 0]]
-    edges = np.concatenate([steady.derived(Links).edges(modes), handovers])
+    edges = steady.derived(Links).with_flow(modes, pairs)
     edges[:, [SOURCE, TARGET]] = edges[:, [TARGET, SOURCE]]
-    trial = Trial(ints(steady.size), -times, ints(steady.size), ints(steady.size))
-    raise_times(edges[np.argsort(-starts[edges[:, SOURCE]], kind="stable")], trial)
-    return (-trial.times[own]).tolist()
+    edges = edges[np.argsort(-starts[edges[:, SOURCE]], kind="stable")]
+    return (-raised(edges, -times)[own]).tolist()

@@ -1,4 +1,4 @@
-"""Who hands resources over to whom: chaining, after Policella, Oddi, Smith and Cesta.
+"""A resource flow by chaining, after Policella, Oddi, Smith and Cesta.
 
 Every unit of a resource passes along a chain of activities, each of which waits for the one before
 to finish, so no delay can overload it. The fewer waits the chains add, the less a delay spreads.
@@ -8,10 +8,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from hiveplan import Problem
-from hiveplan.kernels import Ints, Ints2D, fill, inline, ints, kernel, subroutine
+import numpy as np
 
-SOURCE, TARGET, LAG, FROM_FINISH, TO_FINISH = range(5)
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH, flow_edges
+from hiveplan.arrays.problem import Problem
+from hiveplan.jit.arrays import Ints, Ints2D, ints
+from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.loops import fill
+
 _BITS = 32
 
 
@@ -27,7 +31,20 @@ class Chains(NamedTuple):
     found: Ints2D  # givers and takers
 
 
-def new_chains(problem: Problem) -> Chains:
+def chained_flow(
+    problem: Problem, modes: Ints, order: Ints, finishes: Ints, links: Ints2D
+) -> Ints2D:
+    """The flow's edges for activities that start in this order and wait for these links anyway."""
+    chains, network = problem.derived(_new_chains), problem.network
+    links = links[np.argsort(links[:, TARGET], kind="stable")]
+    offsets = np.searchsorted(links[:, TARGET], np.arange(problem.size + 1))
+    chosen = np.arange(problem.size), modes
+    probable, demands = network.durations[chosen], network.demands[chosen]
+    count = _chain(chains, order, finishes, probable, demands, links, offsets)
+    return flow_edges(chains.found[:count], probable)
+
+
+def _new_chains(problem: Problem) -> Chains:
     size, capacities = problem.size, problem.network.capacities.copy()
     # A giver is either emptied of a resource or completes the taker's need for it.
     found = ints(2 * size * len(capacities) + size, 2)
@@ -116,7 +133,7 @@ def _update_holders(chains: Chains, holding: int, taker: int, finishes: Ints) ->
 
 
 @kernel
-def find_handovers(
+def _chain(
     chains: Chains,
     order: Ints,
     finishes: Ints,
@@ -134,7 +151,7 @@ def find_handovers(
         fill(chains.finished_before[taker], 0)
         for link in range(offsets[taker], offsets[taker + 1]):
             source, from_finish = links[link, SOURCE], links[link, FROM_FINISH]
-            # Only a link that holds whatever the durations may stand in for a hand-over.
+            # Only a link that holds whatever the durations may stand in for a flow.
             sure = links[link, LAG] >= from_finish * probable[source] and not links[link, TO_FINISH]
             if sure and chains.placed[source]:
                 _follow(chains, source, taker, from_finish == 1)

@@ -19,11 +19,15 @@ from hiveplan import Goal, Infeasible, InputError, Problem, Schedule, Search, St
 from hiveplan.kernels import Floats2D, Ints2D
 from hiveplan.protocols import Policy, SearchSetup
 from hiveplan.simulation import Simulator
-from hiveplan_plugins.stages.safe.aims import Aim
-from hiveplan_plugins.stages.safe.descent import troubleshoot
-from hiveplan_plugins.stages.safe.shortlist import Entry, Shortlist
-from hiveplan_plugins.stages.safe.stretching import in_same_order, stretched
-from hiveplan_plugins.stages.safe.trials import Draft, Trials
+from hiveplan_plugins.stages.chance_constrained.aims import Aim
+from hiveplan_plugins.stages.chance_constrained.descent import troubleshoot
+from hiveplan_plugins.stages.chance_constrained.shortlist import Entry, Shortlist
+from hiveplan_plugins.stages.chance_constrained.stretching import (
+    StretchedSchedule,
+    in_same_order,
+    stretched,
+)
+from hiveplan_plugins.stages.chance_constrained.trials import Trials
 from hiveplan_plugins.stages.sampling import NeighbourSampler
 from hiveplan_plugins.stages.searching import SearchingStage, feasible_starts
 
@@ -51,8 +55,7 @@ def seek(run: StageRun, simulator: Simulator, policies: Sequence[Policy], aim: A
     fixed = keeps_its_starts(run) or simulator.durations.certain
     shortlist = Shortlist(run, simulator, policies, aim, fixed)
     for schedule in dict.fromkeys([run.earlier[-1].schedule, *feasible_starts(run)]):
-        modes, starts = np.array(schedule.modes), np.array(schedule.starts)
-        shortlist.consider(Draft(modes, starts, np.array(simulator.durations.probable)))
+        shortlist.consider(StretchedSchedule.of(run.problem, schedule))
     if not fixed:
         with run.part(1, reserve=shortlist.seconds_to_finish) as part:
             _Seeker(part, simulator, aim, shortlist).seek()
@@ -70,9 +73,10 @@ class _Seeker:
         if self._at_risk:
             self._make_room()
         best, is_large = self._shortlist.best, self._run.problem.size > _MANY_ACTIVITIES
-        if not self._at_risk and not self._aim.tolerance and best.is_stretched and is_large:
+        has_room = best.plan.problem is not self._run.problem
+        if not self._at_risk and not self._aim.tolerance and has_room and is_large:
             # Too few candidates can be simulated here to make up for a weak schedule with room.
-            self._solve(best.draft.lengths, 0.7)
+            self._solve(np.array(best.plan.problem.network.durations), 0.7)
         elif not self._at_risk:
             self._solve_finely(self._typical_lengths(), 0.5 if self._aim.tolerance else 0.25)
         for left in range(_ROUNDS, 0, -1):
@@ -95,7 +99,7 @@ class _Seeker:
     def _typical_lengths(self) -> Floats2D:
         """The mean, and each activity's part of the spread of a path through the project."""
         durations, best = self._durations, self._shortlist.best
-        mean = self._run.problem.chosen(durations.mean, best.draft.modes).mean()
+        mean = self._run.problem.chosen(durations.mean, best.plan.modes).mean()
         on_a_path = max(1.0, best.baseline.makespan / max(mean, 1e-9))
         spread = durations.quantile(getattr(self._aim, "chance", 0.5)) - durations.quantile(0.5)
         return durations.mean + _ALLOWANCE_FOR_MERGING * spread / on_a_path**0.5
@@ -119,7 +123,7 @@ class _Seeker:
             if outcome is not None:
                 found = in_same_order(outcome.schedule, problem, run.problem)
         if found is not None:
-            self._consider(found, np.array(probable))
+            self._consider(found, run.problem)
 
     def _has_time(self, share: float) -> bool:
         budget = self._run.budget
@@ -135,11 +139,11 @@ class _Seeker:
         # The longer project may have no schedule, or may pass the limits on a project's numbers.
         with contextlib.suppress(Infeasible, InputError):
             problem = stretched(run.problem, lengths)
-            starts = (self._shortlist.with_room(best).schedule,)
+            starts = (self._with_room(best)[0],)
             with run.part(share, problem=problem, starts=starts) as part:
                 outcome = self._first(part)
         if outcome is not None:
-            self._consider(outcome.schedule, lengths)
+            self._consider(outcome.schedule, problem)
         return outcome is not None
 
     def _simulate(self, entry: Entry, share: float) -> None:
@@ -148,29 +152,31 @@ class _Seeker:
         too_few = run.budget.evaluations_left * share < PRICE * _FEWEST_CANDIDATES
         if too_late or too_few or run.budget.stopped:
             return
-        draft, problem = self._room_to_search(entry)
+        schedule, problem = self._room_to_search(entry)
         count = _SCENARIOS_BY_EVENTS if len(entry.rules.priorities) else _SCENARIOS
         shares = self._durations.draw(run.rng, count, evenly=True)
-        trials = Trials(self._simulator, entry.method, draft.lengths, self._aim, shares)
+        trials = Trials(self._simulator, entry.method, problem, self._aim, shares)
         with run.part(share, problem=problem, price=PRICE) as part:
-            known, patience = (draft.schedule,), _PATIENCE_FOR_EACH_ACTIVITY * problem.size
+            known, patience = (schedule,), _PATIENCE_FOR_EACH_ACTIVITY * problem.size
             goal = Goal(problem, NeighbourSampler(known, 1), known=known, patience=patience)
             outcome = part.search(goal, self._setup(trials))
         if outcome is not None:
-            self._consider(outcome.schedule, draft.lengths)
+            self._consider(outcome.schedule, problem)
 
-    def _room_to_search(self, entry: Entry) -> tuple[Draft, Problem]:
+    def _with_room(self, entry: Entry) -> tuple[Schedule, Ints2D]:
+        if entry.method.dispatches:
+            return entry.plan.schedule, entry.plan.problem.network.durations
+        return entry.plan.with_room(entry.method.durations)
+
+    def _room_to_search(self, entry: Entry) -> tuple[Schedule, Problem]:
         """With changes of capacity, an order that has room for delays may still not fit."""
-        drafts = [entry.draft]
-        if entry.method.weaver and (entry.risk > self._aim.tolerance or entry.is_stretched):
-            drafts.insert(0, self._shortlist.with_room(entry))
-        for draft in drafts:
+        if entry.risk > self._aim.tolerance or entry.plan.problem is not self._run.problem:
+            schedule, lengths = self._with_room(entry)
             with contextlib.suppress(InputError):
-                problem = stretched(self._run.problem, draft.lengths)
-                if not check(problem.project, draft.schedule):
-                    return draft, problem
-        plain = np.array(entry.baseline.starts), np.array(self._durations.probable)
-        return Draft(entry.draft.modes, *plain), self._run.problem
+                problem = stretched(self._run.problem, lengths)
+                if not check(problem.project, schedule):
+                    return schedule, problem
+        return entry.plan.schedule, entry.plan.problem
 
     def _setup(self, trials: Trials) -> Any:
         """Stage 1's components, with the simulation as their objective."""
@@ -181,10 +187,8 @@ class _Seeker:
             setup.optimiser = _keep_sampling
         return setup
 
-    def _consider(self, schedule: Schedule, lengths: Ints2D) -> None:
-        self._shortlist.consider(
-            Draft(np.array(schedule.modes), np.array(schedule.starts), lengths)
-        )
+    def _consider(self, schedule: Schedule, problem: Problem) -> None:
+        self._shortlist.consider(StretchedSchedule.of(problem, schedule))
 
 
 def _keep_sampling(search: Search) -> None:

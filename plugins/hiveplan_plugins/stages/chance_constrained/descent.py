@@ -10,8 +10,8 @@ import numpy as np
 from hiveplan import Population, Search, sound_for
 from hiveplan.kernels import Floats, Floats2D, Ints
 from hiveplan.protocols import Step
-from hiveplan_plugins.stages.safe.trials import Trials
-from hiveplan_plugins.uncertainty.policies.handovers import SOURCE, TARGET
+from hiveplan.simulation import SOURCE, TARGET
+from hiveplan_plugins.stages.chance_constrained.trials import Trials
 
 _BATCH = 12
 # The share of the cost by which a neighbour may be worse, at first, and still be taken.

@@ -1,1 +1,0 @@
-"""The search for a schedule and a policy that hold under delays."""
