@@ -52,7 +52,7 @@ def steady(run: StageRun, stage: Any, goal: Goal) -> Outcome:
     keeper = Keeper(simulator, base, promise, rules, policy, run.rng)
     # A policy that keeps the planned starts by itself needs no holds from this stage.
     own = simulator.rules(base, policy).releases[:-1]
-    keeper.own_rules_only = own.any() and np.array_equal(own, base.starts[:-1])
+    keeper.own_rules_only = bool(own.any()) and np.array_equal(own, base.starts[:-1])
     reserve = _SETUPS_TO_FINISH * (run.budget.elapsed - began)
     if run.budget.seconds_left < reserve:
         return unchanged
