@@ -17,6 +17,7 @@ from hiveplan.model.estimates import three_estimates
 from hiveplan.model.project import Activity, Arc, Mode, Project
 from hiveplan.model.project_file import write
 from hiveplan.model.resource import CapacityChange, Resource
+from hiveplan.model.risk import Risk
 from hiveplan.model.schedule import Schedule, check
 from hiveplan.model.stage_result import StageResult
 from hiveplan.pipeline.result import Result
@@ -53,6 +54,7 @@ __all__ = [
     "ProjectBuilder",
     "Resource",
     "Result",
+    "Risk",
     "Schedule",
     "Search",
     "Source",

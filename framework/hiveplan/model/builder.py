@@ -11,6 +11,7 @@ from hiveplan.errors import InputError, unknown_name
 from hiveplan.model.calendar import Calendar
 from hiveplan.model.project import Activity, Arc, Mode, Project
 from hiveplan.model.resource import Resource
+from hiveplan.model.risk import Delay, Risk
 from hiveplan.model.values import Data
 
 LINK_KINDS = ("FS", "SS", "FF", "SF")
@@ -52,6 +53,7 @@ class ProjectBuilder:
         self._resources: dict[str, Resource] = {}
         self._drafts: dict[str, _Draft] = {}
         self._links: list[_Link] = []
+        self._risks: list[Risk] = []
 
     def resource(
         self,
@@ -140,6 +142,17 @@ class ProjectBuilder:
             )
         self._links.append(_Link(predecessor, successor, kind.upper(), lag, max_lag))
 
+    def risk(self, name: str, chance: float, delays: Mapping[str, Duration]) -> None:
+        """Add an event that, with this chance, makes each of these activities that much longer."""
+        found = []
+        for activity, delay in delays.items():
+            self._require(activity)
+            estimates = delay if isinstance(delay, Sequence) else [delay] * 3
+            if len(estimates) != 3:
+                raise InputError(f"risk '{name}': a delay is one number or three")
+            found.append(Delay(activity, *map(_whole, estimates)))
+        self._risks.append(Risk(name, float(chance), tuple(found)))
+
     def build(self, *, add_ends: bool = True) -> Project:
         """Without `add_ends`, the first and last activity are the project's start and end."""
         activities, links = tuple(map(self._finished, self._drafts)), self._links
@@ -160,7 +173,14 @@ class ProjectBuilder:
             arcs.sort(key=operator.attrgetter(*Arc.__dataclass_fields__))
         resources = tuple(self._resources.values())
         return Project(
-            activities, resources, tuple(arcs), self._name, (), self._calendar, self._deadline
+            activities,
+            resources,
+            tuple(arcs),
+            self._name,
+            (),
+            self._calendar,
+            self._deadline,
+            risks=tuple(self._risks),
         )
 
     def _boundary_links(self, start: str, end: str) -> list[_Link]:

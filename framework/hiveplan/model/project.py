@@ -10,10 +10,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from hiveplan import limits
-from hiveplan.errors import InputError
+from hiveplan.errors import InputError, unknown_name
 from hiveplan.model.calendar import Calendar
 from hiveplan.model.record import Record
 from hiveplan.model.resource import Resource
+from hiveplan.model.risk import Risk
 from hiveplan.model.values import Data, check_numbers, checked_data
 
 
@@ -99,6 +100,7 @@ class Project:
     calendar: Calendar | None = field(default=None, repr=False)
     deadline: int | None = None
     record: Record = field(default_factory=Record, repr=False, compare=False)
+    risks: tuple[Risk, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         self._check_size()
@@ -106,6 +108,7 @@ class Project:
             check_numbers([self.deadline], "the deadline")
         _check_unique("activity", (activity.name for activity in self.activities))
         _check_unique("resource", (resource.name for resource in self.resources))
+        self._check_risks()
         for activity in self.activities:
             if any(len(mode.demands) != len(self.resources) for mode in activity.modes):
                 raise InputError(f"activity '{activity.name}' needs one demand for each resource")
@@ -124,6 +127,11 @@ class Project:
     def periods_per_unit(self) -> int:
         """How many periods make the day, or other unit, that the planner thinks in."""
         return self.calendar.periods_per_unit if self.calendar else 1
+
+    @functools.cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each activity's place, by its name."""
+        return {activity.name: number for number, activity in enumerate(self.activities)}
 
     @functools.cached_property
     def horizon(self) -> int:
@@ -166,6 +174,10 @@ class Project:
             holders += [activity, *activity.modes]
         return {
             "deadline": [] if self.deadline is None else [self.deadline],
+            "risks": [
+                (each.chance, [(self.numbers[delay.activity], *delay[1:]) for delay in each.delays])
+                for each in self.risks
+            ],
             "changes": [(k, each.steps) for k, each in enumerate(self.resources) if each.changes],
             "data": [(place, each.data) for place, each in enumerate(holders) if each.data],
         }
@@ -184,11 +196,20 @@ class Project:
                 limits.ACTIVITIES,
             ),
             ("resources", len(self.resources), limits.RESOURCES),
+            ("delays by risks", sum(len(each.delays) for each in self.risks), limits.ACTIVITIES),
             ("arcs", len(self.arcs), limits.ARCS),
             ("lags and demands over all modes", cells, limits.TABLE_CELLS),
         ):
             if count > limit:
                 raise InputError(f"the project has {count:,} {what}; the limit is {limit:,}")
+
+    def _check_risks(self) -> None:
+        _check_unique("risk", (risk.name for risk in self.risks))
+        for risk in self.risks:
+            for name, *_ in risk.delays:
+                if not 0 < self.numbers.get(name, 0) < len(self.activities) - 1:
+                    cause = unknown_name("activity", name, list(self.numbers)[1:-1])
+                    raise InputError(f"risk '{risk.name}': {cause}")
 
     def _check_arc(self, arc: Arc) -> None:
         if not (0 <= arc.source < len(self.activities) and 0 <= arc.target < len(self.activities)):

@@ -18,8 +18,9 @@ from hiveplan.model.calendar import WEEKDAYS, Calendar, Shifts
 from hiveplan.model.links import Link, links_of
 from hiveplan.model.project import Mode, Project
 from hiveplan.model.resource import Resource
+from hiveplan.model.risk import Risk
 
-PROJECT_FORMAT = 1
+PROJECT_FORMAT = 2
 
 # JSON allows these unescaped, but the YAML parser that reads it does not.
 _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
@@ -64,6 +65,7 @@ class _Writer:
             "resources": [self._resource(each) for each in self.project.resources],
             "activities": [self._activity(number, added) for number in numbers],
             "links": [self._link(link) for link in (self.inner_links if added else self.all_links)],
+            **({"risks": [*map(self._risk, self.project.risks)]} if self.project.risks else {}),
         }
 
     def _ends_can_be_added(self) -> bool:
@@ -131,6 +133,10 @@ class _Writer:
             "type": link.kind,
             **({"lag": "none", "max_lag": lag} if link.maximum else {"lag": lag}),
         }
+
+    def _risk(self, risk: Risk) -> dict[str, Any]:
+        delays = {delay.activity: self._span(delay[1:]) for delay in risk.delays}
+        return {"name": risk.name, "chance": risk.chance, "delays": delays}
 
     def _span(self, periods: Any) -> Any:
         if isinstance(periods, tuple):

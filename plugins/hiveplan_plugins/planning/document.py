@@ -31,11 +31,12 @@ from hiveplan_plugins.planning.parts import (
     within_limit,
 )
 from hiveplan_plugins.planning.predecessors import Predecessors, count_links
+from hiveplan_plugins.planning.risks import add_risk
 from hiveplan_plugins.planning.settings import SETTINGS, Setting, begin_plan
 
 _KEYS = (
     *("format", *SETTINGS, "special_days", "status_date"),
-    *("ends", "deadline", "resources", "activities", "links"),
+    *("ends", "deadline", "resources", "activities", "links", "risks"),
 )
 _WINDOW = ("earliest_start", "latest_start", "latest_finish")
 _DATES = (*_WINDOW, "actual_start", "actual_finish")
@@ -102,6 +103,8 @@ def read_document(source: Source) -> Project | None:
                 predecessors.add(text, task, line)
     for entry in _tables(document, "links", _LINK_KEYS):
         notation.plan.add_link(_link(entry, notation, predecessors))
+    for entry in _named(document, "risks", "chance", ("name", "chance", "delays")):
+        _add_risk(entry, notation, predecessors)
     with at(_line(document, "activities")):
         return notation.plan.build(add_ends=ends != "listed")
 
@@ -228,6 +231,16 @@ def _link(entry: Table, notation: Notation, predecessors: Predecessors) -> TaskL
     return TaskLink(
         *pair, entry.line, (_text(entry, "type") or "FS").upper(), least, lag("max_lag")
     )
+
+
+def _add_risk(entry: Table, notation: Notation, predecessors: Predecessors) -> None:
+    if not isinstance(table := entry.get("delays") or Table(), Table):
+        raise error_at(entry, "delays", "'delays' must map activities to times, as in {Permit: 5}")
+    delays = {}
+    for name in table:
+        with at(_line(table, name), f"risk '{entry['name']}'"):
+            delays[notation.plan.tasks.get(name) or predecessors.task(name)] = _texts(table, name)
+    add_risk(notation, entry["name"], _text(entry, "chance"), delays, entry.line)
 
 
 def _named(document: Table, key: str, short: str, known: Iterable[str]) -> Iterator[Table]:

@@ -136,6 +136,15 @@ class TaskLink:
         return min(map(min, self.lag)) if isinstance(self.lag, list) else self.lag or 0
 
 
+class TaskRisk(NamedTuple):
+    """Each delay is one time, or the shortest, the most probable and the longest."""
+
+    name: str
+    line: int | None
+    chance: Fraction
+    delays: dict[Task, list[int]]
+
+
 @contextlib.contextmanager
 def at(line: int | None, subject: str = "") -> Iterator[None]:
     """Give an error that has no line this one, and say what it is about."""

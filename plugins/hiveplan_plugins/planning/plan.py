@@ -21,6 +21,7 @@ from hiveplan_plugins.planning.parts import (
     Supply,
     Task,
     TaskLink,
+    TaskRisk,
     at,
     within_limit,
 )
@@ -52,6 +53,7 @@ class Plan:
     supplies: dict[str, Supply] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
     links: list[TaskLink] = field(default_factory=list)
+    risks: dict[str, TaskRisk] = field(default_factory=dict)
     repeated: set[str] = field(default_factory=set)
     """Names that several tasks share. Each of them is given its id: `Inspect (#4)`."""
     _warnings: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
@@ -71,6 +73,9 @@ class Plan:
     def add_link(self, link: TaskLink) -> None:
         self.links.append(link)
         within_limit(len(self.links), limits.ARCS, "links", link.line)
+
+    def add_risk(self, risk: TaskRisk) -> None:
+        _add("risk", self.risks, risk, limits.ACTIVITIES)
 
     def warn(self, name: str, cause: str, kind: str = "task") -> None:
         """Note what cannot be honoured. Names that share a cause share a warning."""
@@ -150,6 +155,7 @@ class Plan:
                 ends = link.predecessor.name, link.successor.name
                 lag, max_lag = _in(period, link.lag), _in(period, link.max_lag)
                 builder.link(*ends, link.kind, lag=lag, max_lag=max_lag)
+        self._add_risks(builder, set(outline.leaves), period)
         stated = dating.stated_finish
         record = Record(
             {
@@ -175,6 +181,7 @@ class Plan:
             times += [max(0, task.earliest_start), task.latest_finish or 0, task.latest_start or 0]
             times += [task.actual_start or 0, *dating.levelled.get(task, ())]
         times += [self.deadline or 0, self.status or 0]
+        times += [t for risk in self.risks.values() for each in risk.delays.values() for t in each]
         for supply in self.supplies.values():
             times += [time or 0 for change in supply.changes for time in change[:2]]
         for link in outline.links:
@@ -239,6 +246,20 @@ class Plan:
             scales[name] = scale
         return scales
 
+    def _add_risks(self, builder: ProjectBuilder, leaves: set[Task], period: int) -> None:
+        """Finished work is past all risk."""
+        for name, line, chance, delays in self.risks.values():
+            with at(line):
+                for task in delays:
+                    if task.active and task not in leaves:
+                        raise InputError(f"risk '{name}': '{task.name}' is a summary, not a task")
+                if open_delays := {
+                    task.name: _in(period, each if len(each) > 1 else each[0])
+                    for task, each in delays.items()
+                    if task in leaves and not task.finished
+                }:
+                    builder.risk(name, float(chance), open_delays)
+
     def _rounded(self, amount: Fraction, name: str, kind: str) -> Fraction:
         if 10**_AMOUNT_DECIMALS % amount.denominator == 0:
             return amount
@@ -251,7 +272,7 @@ class Plan:
             yield f"{kind}{'s' * (len(names) > 1)} {quoted}: {cause}"
 
 
-def _add(what: str, known: dict[str, Any], part: Supply | Task, limit: int) -> None:
+def _add(what: str, known: dict[str, Any], part: Supply | Task | TaskRisk, limit: int) -> None:
     if part.name in known:
         cause = f"the {what} name '{part.name}' is repeated; it is also on line"
         raise InputError(f"{cause} {known[part.name].line}", line=part.line)

@@ -88,7 +88,7 @@ def test_rounding_is_reported():
         ("- 1", 1, "a project is a mapping"),
         ("name: x", 1, "needs a list of 'activities'"),
         ("stages: [makespan]", 1, "a recipe or a result"),
-        ("format: 2\nnovelty: 1\n" + TWO, 1, "Upgrade Hiveplan"),
+        ("format: 3\nnovelty: 1\n" + TWO, 1, "Upgrade Hiveplan"),
         (TWO + "- {name: C, duraton: 1}", 4, "Did you mean 'duration'"),
         (TWO + "- {name: A, duration: 1}", 4, "'A' is repeated; it is also on line 2"),
         (TWO + "- {name: C}", 4, "'C' has no duration"),
