@@ -6,14 +6,15 @@ import contextlib
 import dataclasses
 import functools
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pydantic_core
 
+from hiveplan import compat
 from hiveplan.components.parameters import REQUIRED, Parameter
-from hiveplan.components.registry import Component, Registry
+from hiveplan.components.registry import Component, Registry, in_words
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.documents import error_at
 
@@ -120,6 +121,9 @@ def choose(registry: Registry, kind: str, container: Any, key: Any) -> Choice:
     except InputError as error:
         raise error_at(container, key, error.cause) from None
     declared = component.parameters
+    if component.built_in:
+        for name in dict.fromkeys([spec if isinstance(spec, str) else "", component.name]):
+            given = compat.current_parameters(kind, name, given)
     for name in given:
         if name != "name" and name not in declared:
             what = f"{kind.replace('_', ' ')} '{component.name}'"
@@ -175,10 +179,26 @@ def _value(registry: Registry, declared: Parameter, holder: Mapping[str, Any]) -
         return None if optional else choose(registry, declared.kind, holder, name)
     if isinstance(value, list | tuple):
         try:
-            return [choose(registry, declared.kind, value, place) for place in range(len(value))]
+            return _choose_all(registry, declared.kind, value, range(len(value)))
         except InputError as error:
             raise error if error.file else error_at(holder, name, error.cause) from None
-    return [] if value is None else [choose(registry, declared.kind, holder, name)]
+    return [] if value is None else _choose_all(registry, declared.kind, holder, [name])
+
+
+def _choose_all(registry: Registry, kind: str, container: Any, keys: Iterable[Any]) -> list[Choice]:
+    """An old name gives way to its successor, and adds no second copy of that."""
+    chosen: list[tuple[Choice, bool]] = []
+    for key in keys:
+        spec = container[key]
+        name = spec.get("name") if isinstance(spec, Mapping) else spec
+        current = registry.current_name(kind, name) if isinstance(name, str) else name
+        if name is not None and current is None:
+            compat.warn_of_removal(f"the {in_words(kind)} '{name}'")
+        else:
+            chosen.append((choose(registry, kind, container, key), current is not name))
+    kept = {each.name: each for each, old in reversed(chosen) if old}
+    kept |= {each.name: each for each, old in chosen if not old}
+    return [each for each, old in chosen if not old or kept[each.name] is each]
 
 
 def _built(value: Any, loan: contextlib.ExitStack | None) -> Any:

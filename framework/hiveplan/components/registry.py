@@ -12,7 +12,7 @@ from typing import Any
 
 import pluggy
 
-from hiveplan import hookspecs
+from hiveplan import compat, hookspecs
 from hiveplan.components.loading import describe_with_place, installed_plugins, load_plugin_file
 from hiveplan.components.offering import HOOKS, hook_faults, implementations_of, offers_of
 from hiveplan.components.parameters import Parameter, declared_parameters
@@ -112,9 +112,14 @@ class Registry:
 
     def find(self, kind: str, name: str) -> Component:
         known = self._components[kind]
-        if name not in known:
+        current = self.current_name(kind, name)
+        if current is None or current not in known:
             raise self._unknown(in_words(kind), name, known)
-        return known[name]
+        return known[current]
+
+    def current_name(self, kind: str, name: str) -> str | None:
+        """The name itself, unless it is an old one. Then its successor's, or None."""
+        return name if name in self._components[kind] else compat.SUCCESSORS.get((kind, name), name)
 
     def everything(self) -> list[Component]:
         """The components of all kinds. Recipes are not among them."""
@@ -125,7 +130,7 @@ class Registry:
         """The components that have a name. Kinds do not share their names, so several may."""
         if kind is not None:
             return [self.find(component_kind(kind), name)]
-        if found := [each for each in self.everything() if each.name == name]:
+        if found := [e for e in self.everything() if e.name == self.current_name(e.kind, name)]:
             return found
         raise self._unknown("component", name, {each.name for each in self.everything()})
 

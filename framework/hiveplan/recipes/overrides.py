@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from hiveplan import limits
+from hiveplan import compat, limits
 from hiveplan.components.choices import Choice, choose
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError, unknown_name
@@ -80,7 +80,9 @@ def _addressed_stages(
         return named, path[1:]
     choices = [choose(registry, "stage", [without_share(stage)], 0) for stage in stages]
     having = [
-        each for each, choice in zip(stages, choices, strict=True) if path[0] in choice.values
+        each
+        for each, choice in zip(stages, choices, strict=True)
+        if path[0] in choice.values or path[0] in compat.PARAMETERS.get(("stage", choice.name), ())
     ]
     if having:
         return having, path
@@ -104,7 +106,8 @@ def without_share(stage: Table) -> Table:
 def _spell_out(holder: Any, kind: str, path: list[str], registry: Registry, place: Place) -> None:
     """Write down the components that a key passes through, where the recipe relies on defaults."""
     name, key = holder.get("name") if isinstance(holder, Table) else None, path[0]
-    component = registry.components(kind).get(name) if isinstance(name, str) else None
+    current = registry.current_name(kind, name) if isinstance(name, str) else None
+    component = registry.components(kind).get(current or "")
     declared = component.parameters.get(key) if component else None
     if len(path) == 1 or declared is None or declared.kind is None:
         return
@@ -115,21 +118,24 @@ def _spell_out(holder: Any, kind: str, path: list[str], registry: Registry, plac
     if declared.is_list:
         if not isinstance(holder[key], Items):
             holder[key] = editable([] if holder[key] is None else [holder[key]], place)
-        if len(path) == 2:
-            _recall(holder[key], path[1], declared.kind, registry)
+        _recall(holder[key], path[1], declared.kind, registry)
         parent, step, path = holder[key], _position(holder[key], path[1]), path[1:]
     if len(path) > 1:
         _spell_out(_opened(parent, step, place), declared.kind, path[1:], registry, place)
 
 
 def _recall(items: Items, name: str, kind: str, registry: Registry) -> None:
-    """A setting that replaces `name` replaces the item that stands in for it, if it is absent."""
+    """Give a list the item that a setting addresses by a name which the list once had."""
     if name in (names := _names(items)):
         return
-    known = registry.components(kind)
-    for position, each in enumerate(names):
-        if each in known and getattr(known[each].target, "stands_in_for", None) == name:
-            items[position] = name
+    current = registry.current_name(kind, name)
+    currents = [registry.current_name(kind, each) for each in names]
+    if (stand_in := compat.STAND_INS.get((kind, name))) in names:
+        items[names.index(stand_in)] = name
+    elif current is not None and current in currents:
+        _opened(items, currents.index(current), (items.file, items.line))["name"] = name
+    elif current != name or stand_in:
+        items.append(name)
 
 
 def _opened(holder: Any, key: Any, place: Place) -> Any:

@@ -17,10 +17,6 @@ def shift_starts(search: Search) -> Step | None:
     return None if search.deadline is None or search.problem.size < 3 else _Descent(search)
 
 
-# Settings that address the default's last improver by that name must still find it.
-shift_starts.stands_in_for = "robustness_search"  # type: ignore[attr-defined]
-
-
 class _Descent:
     """Descends from the best schedule, and from the offered one whenever no move helps."""
 
