@@ -13,6 +13,7 @@ from hiveplan.model.project import Activity, Arc, Mode, Project
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Delay, Risk
 from hiveplan.model.values import Data
+from hiveplan.model.working_time import ELAPSED, axis_for
 
 LINK_KINDS = ("FS", "SS", "FF", "SF")
 
@@ -28,6 +29,8 @@ class _Draft:
     data: Data
     latest_start: int | None = None
     modes: list[tuple[Mode, dict[str, int]]] = field(default_factory=list)
+    calendar: str = ""
+    ignores_resource_calendars: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,15 @@ class _Link:
     kind: str
     lag: Lag | None
     max_lag: Lag | None
+    calendar: str = ELAPSED
 
 
 class ProjectBuilder:
-    """Collects resources, activities and links. `build` adds the project's start and end."""
+    """Collects resources, activities and links. `build` adds the project's start and end.
+
+    Where anything names a calendar, durations and lags count periods of working time, while the
+    deadline, time windows and changes of capacity count elapsed periods.
+    """
 
     def __init__(
         self,
@@ -54,6 +62,14 @@ class ProjectBuilder:
         self._drafts: dict[str, _Draft] = {}
         self._links: list[_Link] = []
         self._risks: list[Risk] = []
+        self._calendars: dict[str, Calendar] = {}
+        self._named: set[str] = set()
+
+    def calendar(self, name: str, calendar: Calendar) -> None:
+        """Name a calendar. Only its working time counts. "elapsed time" is there already."""
+        if name in ("", ELAPSED, *self._calendars):
+            raise InputError(f"the calendar name '{name}' is taken")
+        self._calendars[name] = replace(calendar, start=None, unit="day", periods_per_unit=1)
 
     def resource(
         self,
@@ -64,16 +80,20 @@ class ProjectBuilder:
         scale: int = 1,
         changes: Iterable[tuple[int, int | None, int]] = (),
         data: Data | None = None,
+        calendar: str = "",
+        held: bool = False,
     ) -> None:
         """Add a resource with a `capacity` in each period, a total `budget`, or both.
 
         Each of the `changes` is a start, an end or None, and the capacity between the two.
+        A resource that is `held` stays with work that pauses.
         """
         if name in self._resources:
             raise InputError(f"the resource name '{name}' is repeated")
         whole_changes: Any = tuple(tuple(map(_whole, change)) for change in changes)
+        limits = _whole(capacity), _whole(budget)
         self._resources[name] = Resource(
-            name, _whole(capacity), _whole(budget), scale, whole_changes, data or {}
+            name, *limits, scale, whole_changes, data or {}, self._known(calendar), bool(held)
         )
 
     def activity(
@@ -87,6 +107,8 @@ class ProjectBuilder:
         id: str = "",
         data: Data | None = None,
         latest_start: int | None = None,
+        calendar: str = "",
+        ignores_resource_calendars: bool = False,
     ) -> None:
         """Add an activity. With a `duration` it has its first mode; `mode` adds others."""
         if name in self._drafts:
@@ -101,6 +123,8 @@ class ProjectBuilder:
             data or {},
             _whole(latest_start),
             modes,
+            self._known(calendar),
+            bool(ignores_resource_calendars),
         )
 
     def mode(
@@ -111,11 +135,14 @@ class ProjectBuilder:
         *,
         name: str = "",
         data: Data | None = None,
+        calendars: Iterable[str] = (),
     ) -> None:
         """Add a mode. `duration` is one number, or the shortest, most probable and longest."""
         self._require(activity)
         mode, demands = self._mode(activity, duration, uses, name)
-        self._drafts[activity].modes.append((replace(mode, data=data) if data else mode, demands))
+        if (named := tuple(map(self._known, calendars))) or data:
+            mode = replace(mode, data=data or {}, calendars=named)
+        self._drafts[activity].modes.append((mode, demands))
 
     def link(
         self,
@@ -125,10 +152,12 @@ class ProjectBuilder:
         *,
         lag: Lag | None = 0,
         max_lag: Lag | None = None,
+        calendar: str = "",
     ) -> None:
         """Keep the time between two activities' starts (S) or finishes (F) in `lag..max_lag`.
 
-        A lag is a number, or a table by the predecessor's and the successor's mode.
+        A lag is a number, or a table by the predecessor's and the successor's mode. It counts the
+        working time of `calendar`, or else the plan's.
         """
         self._require(predecessor)
         self._require(successor)
@@ -140,7 +169,8 @@ class ProjectBuilder:
             raise InputError(
                 f"the maximum lag from '{predecessor}' to '{successor}' is below the minimum"
             )
-        self._links.append(_Link(predecessor, successor, kind.upper(), lag, max_lag))
+        link = _Link(predecessor, successor, kind.upper(), lag, max_lag, self._known(calendar))
+        self._links.append(link)
 
     def risk(self, name: str, chance: float, delays: Mapping[str, Duration]) -> None:
         """Add an event that, with this chance, makes each of these activities that much longer."""
@@ -167,21 +197,37 @@ class ProjectBuilder:
         ):
             raise InputError("with the project's start listed, give time windows as links from it")
         index = {activity.name: number for number, activity in enumerate(activities)}
-        arcs = [arc for link in links for arc in _arcs(link, activities, index)]
+        axis = self._axis()
+        several = axis is not None and axis.own is not None
+        arcs = [arc for link in links for arc in _arcs(link, activities, index, several)]
         if add_ends:
             # The order in which a file lists its links must not change the schedule.
             arcs.sort(key=operator.attrgetter(*Arc.__dataclass_fields__))
         resources = tuple(self._resources.values())
+        named = dict(self._calendars) if several else {}
         return Project(
             activities,
             resources,
             tuple(arcs),
             self._name,
             (),
-            self._calendar,
+            axis,
             self._deadline,
+            calendars=named,
             risks=tuple(self._risks),
         )
+
+    def _axis(self) -> Calendar | None:
+        if not self._named - {""} or (self._calendar and self._calendar.own):
+            return self._calendar
+        used = [each for name, each in self._calendars.items() if name in self._named]
+        return axis_for(self._calendar or Calendar(), used)
+
+    def _known(self, calendar: str) -> str:
+        if calendar not in self._calendars and calendar not in ("", ELAPSED):
+            raise InputError(unknown_name("calendar", calendar, [*self._calendars, ELAPSED]))
+        self._named.add(calendar)
+        return calendar
 
     def _boundary_links(self, start: str, end: str) -> list[_Link]:
         """Tie every activity to the project's start and end, unless a link already does."""
@@ -223,7 +269,9 @@ class ProjectBuilder:
             replace(mode, demands=tuple(demands.get(each, 0) for each in self._resources))
             for mode, demands in self._drafts[name].modes
         )
-        return Activity(name, tuple(modes), self._drafts[name].id, self._drafts[name].data)
+        draft = self._drafts[name]
+        calendar = draft.calendar, draft.ignores_resource_calendars
+        return Activity(name, tuple(modes), draft.id, draft.data, *calendar)
 
     def _require(self, activity: str) -> None:
         if activity not in self._drafts:
@@ -235,7 +283,10 @@ class ProjectBuilder:
         return name
 
 
-def _arcs(link: _Link, activities: tuple[Activity, ...], index: dict[str, int]) -> list[Arc]:
+def _arcs(
+    link: _Link, activities: tuple[Activity, ...], index: dict[str, int], several_calendars: bool
+) -> list[Arc]:
+    calendar = link.calendar if several_calendars else ELAPSED
     first, second = index[link.predecessor], index[link.successor]
     from_finish, to_finish = link.kind[0] == "F", link.kind[1] == "F"
     leaving = [mode.duration * from_finish for mode in activities[first].modes]
@@ -256,11 +307,12 @@ def _arcs(link: _Link, activities: tuple[Activity, ...], index: dict[str, int]) 
 
     arcs = []
     if link.lag is not None:
-        arcs.append(Arc(first, second, start_to_start(link.lag), from_finish, to_finish))
+        lags, counted = start_to_start(link.lag), calendar if link.lag else ELAPSED
+        arcs.append(Arc(first, second, lags, from_finish, to_finish, calendar=counted))
     if link.max_lag is not None:
         columns = zip(*start_to_start(link.max_lag), strict=True)
         lags = tuple(tuple(-lag for lag in column) for column in columns)
-        arcs.append(Arc(second, first, lags, to_finish, from_finish, maximum=True))
+        arcs.append(Arc(second, first, lags, to_finish, from_finish, True, calendar))
     return arcs
 
 

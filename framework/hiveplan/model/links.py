@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hiveplan.model.project import Arc, Project
+from hiveplan.model.working_time import ELAPSED
 
 
 class Link(NamedTuple):
@@ -15,6 +16,7 @@ class Link(NamedTuple):
     kind: str
     lags: tuple[tuple[int, ...], ...]
     maximum: bool
+    calendar: str = ELAPSED
 
     def lag(self, modes: tuple[int, ...]) -> int:
         return self.lags[modes[self.predecessor]][modes[self.successor]]
@@ -34,6 +36,6 @@ def link_of(project: Project, arc: Arc) -> Link:
     )
     kind = "SF"[arc.from_finish] + "SF"[arc.to_finish]
     if not arc.maximum:
-        return Link(arc.source, arc.target, kind, lags, False)
+        return Link(arc.source, arc.target, kind, lags, False, arc.calendar)
     turned = tuple(tuple(-lag for lag in column) for column in zip(*lags, strict=True))
-    return Link(arc.target, arc.source, kind[::-1], turned, True)
+    return Link(arc.target, arc.source, kind[::-1], turned, True, arc.calendar)

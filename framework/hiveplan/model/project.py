@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import itertools
 import json
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from hiveplan import limits
@@ -16,11 +18,15 @@ from hiveplan.model.record import Record
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Risk
 from hiveplan.model.values import Data, check_numbers, checked_data
+from hiveplan.model.working_time import ELAPSED, WorkingTime, WorkingTimes
 
 
 @dataclass(frozen=True)
 class Mode:
-    """One way to carry out an activity. `demands` follows the order of the project's resources."""
+    """One way to carry out an activity. `demands` follows the order of the project's resources.
+
+    `duration` counts working time. Any `calendars` take the place of the activity's.
+    """
 
     duration: int
     demands: tuple[int, ...] = ()
@@ -28,6 +34,7 @@ class Mode:
     longest: int | None = None
     name: str = ""
     data: Data = field(default_factory=dict, hash=False)
+    calendars: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", checked_data(self.data, "a mode"))
@@ -50,13 +57,16 @@ class Activity:
     """`id` is the planner's number or code for it, if the file has one.
 
     `data` holds whatever objectives and constraints need, such as a due date. A mode's own
-    `data` goes before it.
+    `data` goes before it. It works when its `calendar`, if it names one, and those of its renewable
+    resources all do.
     """
 
     name: str
     modes: tuple[Mode, ...]
     id: str = ""
     data: Data = field(default_factory=dict, hash=False)
+    calendar: str = ""
+    ignores_resource_calendars: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", checked_data(self.data, f"activity '{self.name}'"))
@@ -73,6 +83,8 @@ class Arc:
 
     A maximum lag is an arc that points backwards, with `maximum` set. The lags already include
     the durations; `from_finish` and `to_finish` say which end moves with a duration that changes.
+    With several calendars, what is left of a lag without the durations is the working time of
+    `calendar` between those two ends.
     """
 
     source: int
@@ -81,6 +93,7 @@ class Arc:
     from_finish: bool = False
     to_finish: bool = False
     maximum: bool = False
+    calendar: str = ELAPSED
 
 
 @dataclass(frozen=True)
@@ -89,7 +102,8 @@ class Project:
 
     `warnings` lists what the file said that the model cannot honour. `calendar` gives periods
     their length and dates. No schedule may end after the `deadline`. `record` holds the outline,
-    the progress and the dates of a planner's file.
+    the progress and the dates of a planner's file. `calendars` are those that resources,
+    activities and arcs name; '' names the plan's own.
     """
 
     activities: tuple[Activity, ...] = field(repr=False)
@@ -101,6 +115,7 @@ class Project:
     deadline: int | None = None
     record: Record = field(default_factory=Record, repr=False, compare=False)
     risks: tuple[Risk, ...] = field(default=(), repr=False)
+    calendars: Mapping[str, Calendar] = field(default_factory=dict, repr=False, hash=False)
 
     def __post_init__(self) -> None:
         self._check_size()
@@ -120,6 +135,8 @@ class Project:
                 )
         for arc in self.arcs:
             self._check_arc(arc)
+        if self.calendars and not self.has_calendars:
+            raise InputError("a project with named calendars needs ProjectBuilder's time axis")
         if self.horizon > limits.HORIZON:
             raise InputError(f"durations and lags add up to more than {limits.HORIZON:,} periods")
 
@@ -127,6 +144,41 @@ class Project:
     def periods_per_unit(self) -> int:
         """How many periods make the day, or other unit, that the planner thinks in."""
         return self.calendar.periods_per_unit if self.calendar else 1
+
+    @property
+    def has_calendars(self) -> bool:
+        """Whether there are several. Periods then count elapsed time, and work pauses."""
+        return self.calendar is not None and self.calendar.own is not None
+
+    @property
+    def own_calendar(self) -> Calendar | None:
+        """The plan's, in whose units durations are stated."""
+        return self.calendar and (self.calendar.own or self.calendar)
+
+    def calendars_of(self, activity: int, mode: int) -> tuple[str, ...]:
+        """The names of the calendars that must all work for the activity to."""
+        owner = self.activities[activity]
+        chosen = owner.modes[mode]
+        names = [*(chosen.calendars or filter(None, [owner.calendar]))]
+        if not owner.ignores_resource_calendars:
+            used = itertools.compress(self.resources, chosen.demands)
+            names += [each.calendar for each in used if each.capacity is not None]
+        return tuple(dict.fromkeys(names or [""]))
+
+    def working_time(self, activity: int, mode: int) -> WorkingTime:
+        """When the activity works in that mode. A milestone may fall at any time."""
+        if not (self.has_calendars and self.activities[activity].modes[mode].duration):
+            return self.working_times.of(())
+        try:
+            return self.working_times.of(self.calendars_of(activity, mode))
+        except InputError as error:
+            name = self.activities[activity].name
+            raise InputError(f"activity '{name}': {error.cause}") from None
+
+    @functools.cached_property
+    def working_times(self) -> WorkingTimes:
+        step = self.calendar.period_minutes if self.calendar else 1
+        return WorkingTimes(self.calendar, self.calendars, step)
 
     @functools.cached_property
     def numbers(self) -> dict[str, int]:
@@ -139,7 +191,27 @@ class Project:
         spans = [max(mode.duration for mode in activity.modes) for activity in self.activities]
         for arc in self.arcs:
             spans[arc.source] = max(spans[arc.source], *map(max, arc.lags))
+        if self.has_calendars:
+            return self._horizon_on_calendars()
         return sum(spans) + max(self.change_times, default=0)
+
+    def _horizon_on_calendars(self) -> int:
+        """Once all calendars only recur, an idle stretch as long as their cycle can be cut out."""
+        spans, times = [], set()
+        for number, activity in enumerate(self.activities):
+            own = [self.working_time(number, mode) for mode in range(len(activity.modes))]
+            pairs = zip(own, activity.modes, strict=True)
+            spans.append(max(time.longest_span(mode.duration) for time, mode in pairs))
+            times.update(own)
+        waits = [0] * len(spans)
+        for arc in self.arcs:
+            times.add(time := self.working_times.of([arc.calendar]))
+            modes = self.activities[arc.target].modes
+            lag = max(map(max, arc.lags)) + arc.to_finish * max(each.duration for each in modes)
+            waits[arc.source] = max(waits[arc.source], time.longest_span(max(0, lag)))
+        cycle = math.lcm(*(time.cycle for time in times))
+        settled = max([*self.change_times, *(time.recurs_from for time in times)])
+        return settled + sum(spans) + sum(waits) + cycle * len(spans)
 
     @functools.cached_property
     def change_times(self) -> tuple[int, ...]:
@@ -180,7 +252,19 @@ class Project:
             ],
             "changes": [(k, each.steps) for k, each in enumerate(self.resources) if each.changes],
             "data": [(place, each.data) for place, each in enumerate(holders) if each.data],
+            "calendars": self._calendar_numbers() if self.has_calendars else [],
         }
+
+    def _calendar_numbers(self) -> list[object]:
+        arcs = [
+            (arc.source, arc.target, arc.lags, self.working_times.of([arc.calendar]).digest)
+            for arc in self.arcs
+        ]
+        modes = [
+            [self.working_time(number, mode).digest for mode in range(len(activity.modes))]
+            for number, activity in enumerate(self.activities)
+        ]
+        return [[each.held for each in self.resources], modes, sorted(arcs)]
 
     def _check_size(self) -> None:
         if len(self.activities) < 2:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
+from dataclasses import replace
+from datetime import timedelta
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -14,11 +17,13 @@ import yaml
 from hiveplan.files.text import plain
 from hiveplan.files.writing import write_atomically
 from hiveplan.model.builder import ProjectBuilder
-from hiveplan.model.calendar import WEEKDAYS, Calendar, Shifts
+from hiveplan.model.calendar import DAY, WEEKDAYS, WHOLE_DAY, Calendar, Shifts
 from hiveplan.model.links import Link, links_of
 from hiveplan.model.project import Mode, Project
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Risk
+from hiveplan.model.values import Data
+from hiveplan.model.working_time import ELAPSED
 
 PROJECT_FORMAT = 2
 
@@ -45,6 +50,13 @@ class _Writer:
         self.all_links, end = links_of(project), len(self.names) - 1
         self.windows: dict[int, dict[str, int]] = {number: {} for number in range(1, end)}
         self.inner_links = []
+        self.calendars, self.renamed = dict(project.calendars), {}
+        if (axis := project.calendar) and axis.own and axis.week[0] != WHOLE_DAY:
+            # What counts every period of this axis works in its hours, not round the clock.
+            name = next(
+                n for k in itertools.count() if (n := "all days" + "*" * k) not in self.calendars
+            )
+            self.calendars[name], self.renamed = replace(axis, own=None), {ELAPSED: name}
         for link in self.all_links:
             if link.predecessor in self.windows and link.successor in self.windows:
                 self.inner_links.append(link)
@@ -60,13 +72,24 @@ class _Writer:
             "format": PROJECT_FORMAT,
             "name": self.project.name,
             **_settings(self.project.calendar),
+            **self._named_calendars(),
             **({} if added else {"ends": "listed"}),
-            **({} if deadline is None else {"deadline": self._span(deadline)}),
+            **({} if deadline is None else {"deadline": self._time(deadline, evening=True)}),
             "resources": [self._resource(each) for each in self.project.resources],
             "activities": [self._activity(number, added) for number in numbers],
             "links": [self._link(link) for link in (self.inner_links if added else self.all_links)],
             **({"risks": [*map(self._risk, self.project.risks)]} if self.project.risks else {}),
         }
+
+    def _named_calendars(self) -> dict[str, Any]:
+        named = {name: _working_time(each) for name, each in self.calendars.items()}
+        return {"calendars": named} if named else {}
+
+    def _calendar(self, *names: str) -> dict[str, Any]:
+        if not (self.project.has_calendars and any(names)):
+            return {}
+        listed = [self.renamed.get(name, name) for name in names]
+        return {"calendar": listed if len(listed) > 1 else listed[0]}
 
     def _ends_can_be_added(self) -> bool:
         """Whether a reader, left to add the start, the end and their links, would get the same."""
@@ -85,13 +108,15 @@ class _Writer:
             least, most = (None, lag) if link.maximum else (lag, None)
             builder.link(*pair, link.kind, lag=least, max_lag=most)
         built = builder.build()
-        return built.arcs == self.project.arcs and [a.name for a in built.activities] == self.names
+        arcs = tuple(replace(arc, calendar=ELAPSED) for arc in self.project.arcs)
+        dated = all(k.calendar == ELAPSED for k in self.all_links if k.predecessor == 0)
+        return built.arcs == arcs and [a.name for a in built.activities] == self.names and dated
 
     def _resource(self, resource: Resource) -> dict[str, Any]:
         limits = {"capacity": resource.capacity, "budget": resource.budget}
         changes = [
-            {"from": self._span(start)}
-            | ({} if end is None else {"to": self._span(end)})
+            {"from": self._time(start)}
+            | ({} if end is None else {"to": self._time(end, evening=True)})
             | {"capacity": _amount(capacity, resource.scale)}
             for start, end, capacity in resource.changes
         ]
@@ -99,52 +124,79 @@ class _Writer:
             "name": resource.name,
             **{k: _amount(each, resource.scale) for k, each in limits.items() if each is not None},
             **({"changes": changes} if changes else {}),
+            **self._calendar(resource.calendar),
+            **({"held": True} if resource.held else {}),
             **({"data": dict(resource.data)} if resource.data else {}),
         }
 
     def _activity(self, number: int, with_window: bool) -> dict[str, Any]:
         activity = self.project.activities[number]
-        modes = [self._mode(mode) for mode in activity.modes]
-        plain_mode = len(modes) == 1 and not modes[0].keys() & {"name", "data"}
+        modes = [self._mode(mode, activity.calendar) for mode in activity.modes]
+        plain_mode = len(modes) == 1 and not modes[0].keys() & {"name", "data", "calendar"}
         window = self.windows[number] if with_window else {}
         return {
             "name": activity.name,
             **({"id": activity.id} if activity.id else {}),
             **(modes[0] if plain_mode else {"modes": modes}),
-            **({"data": dict(activity.data)} if activity.data else {}),
-            **{key: self._span(periods) for key, periods in window.items()},
+            **self._calendar(activity.calendar),
+            **({"ignore_resource_calendars": True} if activity.ignores_resource_calendars else {}),
+            **({"data": self._data(activity.data)} if activity.data else {}),
+            **{key: self._time(time, evening="finish" in key) for key, time in window.items()},
         }
 
-    def _mode(self, mode: Mode) -> dict[str, Any]:
+    def _mode(self, mode: Mode, calendar: str) -> dict[str, Any]:
         estimates = (
             mode.duration if mode.longest is None else (mode.shortest, mode.duration, mode.longest)
         )
         pairs = zip(self.project.resources, mode.demands, strict=True)
         uses = {each.name: _amount(demand, each.scale) for each, demand in pairs if demand}
-        found = {"name": mode.name, "duration": self._span(estimates), "uses": uses}
-        found["data"] = dict(mode.data)
+        duration = self._span(estimates, mode.calendars[0] if mode.calendars else calendar)
+        found = {"name": mode.name, "duration": duration, "uses": uses}
+        found |= {"data": self._data(mode.data), **self._calendar(*mode.calendars)}
         return {key: value for key, value in found.items() if value or key == "duration"}
 
     def _link(self, link: Link) -> dict[str, Any]:
-        lag = self._span(_lag(link))
+        lag = self._span(_lag(link), link.calendar)
         return {
             "from": self.names[link.predecessor],
             "to": self.names[link.successor],
             "type": link.kind,
             **({"lag": "none", "max_lag": lag} if link.maximum else {"lag": lag}),
+            **(self._calendar(link.calendar) if lag or link.maximum else {}),
         }
 
     def _risk(self, risk: Risk) -> dict[str, Any]:
         delays = {delay.activity: self._span(delay[1:]) for delay in risk.delays}
         return {"name": risk.name, "chance": risk.chance, "delays": delays}
 
-    def _span(self, periods: Any) -> Any:
+    def _data(self, data: Data) -> dict[str, Any]:
+        due = data.get("due")
+        if not self.project.has_calendars or due is None or isinstance(due, str):
+            return dict(data)
+        return {**data, "due": self._time(round(due * self.project.periods_per_unit), evening=True)}
+
+    def _time(self, period: int, *, evening: bool = False) -> Any:
+        """With several calendars it is a date, since a span would count the plan's working time."""
+        if (axis := self.project.calendar) is None or axis.own is None:
+            return self._span(period)
+        moment = axis.finish_of(period) if evening else axis.start_of(period)
+        # Midnight as the end of something stands for the end of that day.
+        at_midnight = evening and not (moment.hour or moment.minute)
+        return plain(moment.date() - timedelta(1) if at_midnight else moment)
+
+    def _span(self, periods: Any, name: str = "") -> Any:
+        """In the days or weeks of the calendar with that name."""
         if isinstance(periods, tuple):
-            return [self._span(each) for each in periods]
-        calendar, units = self.project.calendar, Fraction(periods, self.project.periods_per_unit)
-        if calendar is None or 100 % units.denominator == 0:
+            return [self._span(each, name) for each in periods]
+        if (own := self.project.own_calendar) is None:
+            return periods
+        counted = own
+        if name and self.project.has_calendars and self.project.calendar:
+            counted = self.calendars.get(name, self.project.calendar)
+        units = Fraction(periods * own.period_minutes, counted.minutes_in(own.unit))
+        if 100 % units.denominator == 0:
             return _amount(units.numerator, units.denominator)
-        return f"{periods * calendar.period_minutes}min"
+        return f"{periods * own.period_minutes}min"
 
 
 def _lag(link: Link) -> int | tuple[tuple[int, ...], ...]:
@@ -159,23 +211,37 @@ def _amount(parts: int, scale: int) -> float:
 def _settings(calendar: Calendar | None) -> dict[str, Any]:
     if calendar is None:
         return {"unit": "period"}
+    own = calendar.own or calendar
+    found = {
+        "start": calendar.start and plain(calendar.start),
+        "unit": own.unit,
+        "resolution": own.periods_per_unit > 1 and f"{own.period_minutes}min",
+    }
+    return {key: value for key, value in found.items() if value} | _working_time(own)
+
+
+def _working_time(calendar: Calendar) -> dict[str, Any]:
     days = {
         name[:3]: shifts for name, shifts in zip(WEEKDAYS, calendar.week, strict=True) if shifts
     }
     patterns = set(days.values())
-    found = {
-        "start": calendar.start and plain(calendar.start),
-        "unit": calendar.unit,
-        "resolution": calendar.periods_per_unit > 1 and f"{calendar.period_minutes}min",
+    found: dict[str, Any] = {
         "working_days": list(days),
         "working_hours": [_hours(*patterns)]
         if len(patterns) == 1
         else [f"{name} {_hours(shifts)}" for name, shifts in days.items()],
-        "holidays": [plain(day) for day in calendar.holidays],
-        "special_days": {plain(day): _hours(shifts) for day, shifts in calendar.special_days},
     }
+    if calendar.rota and calendar.rota_start:
+        runs = [(len(list(run)), shifts) for shifts, run in itertools.groupby(calendar.rota)]
+        rota = [f"{count} on {_hours(each)}" if each else f"{count} off" for count, each in runs]
+        found = {"rota": rota, "rota_start": plain(calendar.rota_start)}
+    special = dict(calendar.special_days)
+    off = sorted({*calendar.holidays, *(day for day, shifts in special.items() if not shifts)})
+    found["holidays"] = [plain(day) for day in off]
+    found["special_days"] = {plain(day): _hours(each) for day, each in special.items() if each}
     return {key: value for key, value in found.items() if value}
 
 
 def _hours(shifts: Shifts) -> str:
-    return " ".join("-".join(f"{m // 60:02}:{m % 60:02}" for m in shift) for shift in shifts)
+    edges = ((begin % DAY, end - DAY * (end > DAY)) for begin, end in shifts)
+    return " ".join("-".join(f"{m // 60:02}:{m % 60:02}" for m in shift) for shift in edges)

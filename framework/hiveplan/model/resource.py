@@ -25,7 +25,8 @@ class Resource:
     """`capacity` caps each period's load, `budget` the total. Both make it doubly constrained.
 
     Limits and demands count parts of which `scale` make one of the planner's: 2 where half a
-    person is assigned. Where `changes` overlap, the one listed first holds.
+    person is assigned. Where `changes` overlap, the one listed first holds. Work pauses when the
+    resource's `calendar` is off, and a resource that is `held` stays with work that pauses.
     """
 
     name: str
@@ -34,6 +35,8 @@ class Resource:
     scale: int = 1
     changes: tuple[CapacityChange, ...] = ()
     data: Data = field(default_factory=dict, hash=False)
+    calendar: str = ""
+    held: bool = False
 
     def __post_init__(self) -> None:
         what = f"resource '{self.name}'"

@@ -29,6 +29,21 @@ class Schedule:
     def chosen_modes(self, project: Project) -> list[Mode]:
         return [each.modes[mode] for each, mode in zip(project.activities, self.modes, strict=True)]
 
+    def finishes(self, project: Project) -> list[int]:
+        """Later than start plus duration where work pauses."""
+        rows = enumerate(zip(self.modes, self.starts, self.chosen_modes(project), strict=True))
+        return [
+            project.working_time(number, mode).finish(start, chosen.duration)
+            for number, (mode, start, chosen) in rows
+        ]
+
+    def stretches(self, project: Project, activity: int) -> list[tuple[int, int]]:
+        """The spans in which an activity works, between its pauses."""
+        mode, start = self.modes[activity], self.starts[activity]
+        time = project.working_time(activity, mode)
+        finish = time.finish(start, project.activities[activity].modes[mode].duration)
+        return list(time.stretches(start, finish))
+
 
 def check(project: Project, schedule: Schedule) -> list[str]:
     """Everything that is wrong with a schedule. The list is empty if it is feasible."""
@@ -50,19 +65,31 @@ def faults_before_deadline(project: Project, schedule: Schedule) -> list[str]:
         for activity, mode in zip(project.activities, schedule.modes, strict=True)
         if not 0 <= mode < len(activity.modes)
     ]
-    return missing or [*_time_faults(project, schedule), *_resource_faults(project, schedule)]
+    try:
+        return missing or [*_time_faults(project, schedule), *_resource_faults(project, schedule)]
+    except OverflowError:
+        return ["the schedule lies outside the years 1 to 9999"]
 
 
 def _time_faults(project: Project, schedule: Schedule) -> Iterator[str]:
     modes, starts = schedule.modes, schedule.starts
     if starts[0] != 0:
         yield f"the project starts at {starts[0]}, not at 0"
-    for activity, start in zip(project.activities, starts, strict=True):
+    for number, (activity, start) in enumerate(zip(project.activities, starts, strict=True)):
         if start < 0:
             yield f"activity '{activity.name}' starts at {start}, before the project"
+        elif project.working_time(number, modes[number]).next_start(start) != start:
+            yield f"activity '{activity.name}' starts at {start}, in its time off"
+    chosen, finishes = schedule.chosen_modes(project), schedule.finishes(project)
     for arc in project.arcs:
         lag = arc.lags[modes[arc.source]][modes[arc.target]]
-        missed = starts[arc.source] + lag - starts[arc.target]
+        lag += chosen[arc.target].duration * arc.to_finish
+        lag -= chosen[arc.source].duration * arc.from_finish
+        leaves = (finishes if arc.from_finish else starts)[arc.source]
+        arrives = (finishes if arc.to_finish else starts)[arc.target]
+        # A minimum lag of 0 keeps its ends in order, even where its calendar is off.
+        counted = project.working_times.of([arc.calendar] if lag or arc.maximum else [])
+        missed = lag - counted.between(leaves, arrives)
         if missed > 0:
             source, target = (project.activities[end].name for end in (arc.source, arc.target))
             if arc.maximum:
@@ -73,7 +100,10 @@ def _time_faults(project: Project, schedule: Schedule) -> Iterator[str]:
 
 def _resource_faults(project: Project, schedule: Schedule) -> Iterator[str]:
     chosen = schedule.chosen_modes(project)
-    finishes = [start + mode.duration for mode, start in zip(chosen, schedule.starts, strict=True)]
+    whole = [[span] for span in zip(schedule.starts, schedule.finishes(project), strict=True)]
+    worked = whole
+    if project.has_calendars:
+        worked = [schedule.stretches(project, number) for number in range(len(chosen))]
     for index, resource in enumerate(project.resources):
         demands = [mode.demands[index] for mode in chosen]
         if resource.budget is not None and (total := sum(demands)) > resource.budget:
@@ -81,8 +111,8 @@ def _resource_faults(project: Project, schedule: Schedule) -> Iterator[str]:
         if resource.capacity is None:
             continue
         changes = {time: 0 for time, _ in resource.steps}
-        for demand, start, finish in zip(demands, schedule.starts, finishes, strict=True):
-            if demand:
+        for demand, spans in zip(demands, whole if resource.held else worked, strict=True):
+            for start, finish in spans if demand else ():
                 changes[start] = changes.get(start, 0) + demand
                 changes[finish] = changes.get(finish, 0) - demand
         load = 0

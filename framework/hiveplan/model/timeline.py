@@ -17,8 +17,7 @@ class Timeline:
             start if entry.actual_start is None else entry.actual_start
             for entry, start in zip(self._entries, schedule.starts, strict=True)
         ]
-        pairs = zip(schedule.starts, schedule.chosen_modes(project), strict=True)
-        self.finishes = [start + mode.duration for start, mode in pairs]
+        self.finishes = schedule.finishes(project)
         self.last_finish = max(self.finishes[:-1])
         """When the last task ends. The project's end is later if a buffer comes before it."""
 

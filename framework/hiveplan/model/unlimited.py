@@ -17,6 +17,9 @@ def without_resources(project: Project) -> Project:
         start, duration = record.entry(activity.name).levelled or (0, 0)
         pauses.append(max(0, duration - activity.modes[0].duration))
         modes = tuple(_without_demands(mode, pauses[-1]) for mode in activity.modes)
+        if project.has_calendars:
+            named = (project.calendars_of(number, mode) for mode in range(len(modes)))
+            modes = tuple(replace(mode, calendars=next(named)) for mode in modes)
         activities.append(replace(activity, modes=modes))
         if start:
             holds.append(Arc(0, number, ((start,) * len(modes),)))

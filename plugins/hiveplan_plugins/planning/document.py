@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from hiveplan import InputError, Project, Source, limits
+from hiveplan import Calendar, InputError, Project, Source, limits
 from hiveplan.reading import (
     PROJECT_FORMAT,
     Items,
@@ -32,21 +32,30 @@ from hiveplan_plugins.planning.parts import (
 )
 from hiveplan_plugins.planning.predecessors import Predecessors, count_links
 from hiveplan_plugins.planning.risks import add_risk
-from hiveplan_plugins.planning.settings import SETTINGS, Setting, begin_plan
+from hiveplan_plugins.planning.settings import (
+    CALENDAR_SETTINGS,
+    SETTINGS,
+    Setting,
+    begin_plan,
+    counting_on,
+    read_calendar,
+    read_shifts,
+)
 
 _KEYS = (
-    *("format", *SETTINGS, "special_days", "status_date"),
+    *("format", *SETTINGS, "special_days", "calendars", "status_date"),
     *("ends", "deadline", "resources", "activities", "links", "risks"),
 )
 _WINDOW = ("earliest_start", "latest_start", "latest_finish")
 _DATES = (*_WINDOW, "actual_start", "actual_finish")
 _ACTIVITY_KEYS = (
     *("name", "id", "duration", "uses", "modes", "after", "data"),
-    *(*_DATES, "complete", "remaining", "mode"),
+    *(*_DATES, "complete", "remaining", "mode", "calendar", "ignore_resource_calendars"),
 )
-_SHIFT = re.compile(r"([0-9]{1,2}):([0-9]{2}) ?- ?([0-9]{1,2}):([0-9]{2})")
-_RESOURCE_KEYS = ("name", "capacity", "budget", "changes", "data")
-_LINK_KEYS = ("from", "to", "type", "lag", "max_lag")
+_CALENDAR_KEYS = ("name", *CALENDAR_SETTINGS, "special_days")
+_RESOURCE_KEYS = ("name", "capacity", "budget", "changes", "data", "calendar", "held")
+_LINK_KEYS = ("from", "to", "type", "lag", "max_lag", "calendar")
+_MODE_KEYS = ("name", "duration", "uses", "data", "calendar")
 _MARK = re.compile(r"""^ {0,8}["']?activities["']? {0,8}:|"activities"\s{0,8}:""", re.MULTILINE)
 
 
@@ -80,10 +89,20 @@ def read_document(source: Source) -> Project | None:
     activities = list(_named(document, "activities", "duration", _ACTIVITY_KEYS))
     after = (text for entry in activities for text in _texts(entry, "after"))
     within_limit(count_links(after), limits.ARCS, "links", _line(document, "activities"))
-    settings = {key: Setting(_texts(document, key), _line(document, key)) for key in SETTINGS}
+    links = _tables(document, "links", _LINK_KEYS)
+    resources = list(_named(document, "resources", "capacity", _RESOURCE_KEYS))
     dates = [_text(entry, key) for entry in activities for key in _DATES]
-    notation = begin_plan(source.path.stem, settings, dates=dates)
-    _add_special_days(document, notation)
+    notation = begin_plan(source.path.stem, _settings(document, SETTINGS), dates=dates)
+    notation.plan.calendar = _with_special_days(document, notation, notation.plan.calendar)
+    for entry in _named(document, "calendars", "working_days", _CALENDAR_KEYS):
+        calendar = read_calendar(_settings(entry, CALENDAR_SETTINGS), notation)
+        with at(entry.line):
+            notation.plan.add_calendar(entry["name"], _with_special_days(entry, notation, calendar))
+    modes = [mode for entry in activities for mode in _tables(entry, "modes", _MODE_KEYS)]
+    for entry in (*resources, *activities, *modes, *links):
+        if entry.get("calendar"):
+            with at(_line(entry, "calendar")):
+                notation.plan.count_clock_time()
     if text := _text(document, "status_date"):
         with at(_line(document, "status_date"), "status date"):
             notation.plan.status = notation.offset(text, notation.plan.name, evening=False)
@@ -92,7 +111,7 @@ def read_document(source: Source) -> Project | None:
             notation.plan.deadline = notation.offset(text, notation.plan.name, evening=True)
             if notation.plan.deadline < 0:
                 raise InputError(f"{text} lies before the project's start")
-    for entry in _named(document, "resources", "capacity", _RESOURCE_KEYS):
+    for entry in resources:
         notation.plan.add_supply(_supply(entry, notation))
     for entry in activities:
         notation.plan.add_task(_task(entry, notation))
@@ -101,7 +120,7 @@ def read_document(source: Source) -> Project | None:
         with at(line := _line(entry, "after"), f"activity '{task.name}'"):
             for text in _texts(entry, "after"):
                 predecessors.add(text, task, line)
-    for entry in _tables(document, "links", _LINK_KEYS):
+    for entry in links:
         notation.plan.add_link(_link(entry, notation, predecessors))
     for entry in _named(document, "risks", "chance", ("name", "chance", "delays")):
         _add_risk(entry, notation, predecessors)
@@ -109,7 +128,26 @@ def read_document(source: Source) -> Project | None:
         return notation.plan.build(add_ends=ends != "listed")
 
 
-def _add_special_days(document: Table, notation: Notation) -> None:
+def _settings(table: Table, keys: Iterable[str]) -> dict[str, Setting]:
+    return {key: Setting(_texts(table, key), _line(table, key)) for key in keys}
+
+
+def _calendars(entry: Table, notation: Notation) -> tuple[str, ...]:
+    with at(_line(entry, "calendar")):
+        return tuple(map(notation.plan.calendar_name, _texts(entry, "calendar")))
+
+
+def _calendar(entry: Table, notation: Notation) -> str:
+    return _calendars(entry, notation)[0] if _text(entry, "calendar") else ""
+
+
+def _truth(entry: Table, key: str) -> bool:
+    if (text := _text(entry, key).lower()) not in ("", "true", "yes", "false", "no"):
+        raise error_at(entry, key, f"'{key}' must be true or false, not '{text}'")
+    return text in ("true", "yes")
+
+
+def _with_special_days(document: Table, notation: Notation, calendar: Calendar) -> Calendar:
     if not isinstance(table := document.get("special_days") or Table(), Table):
         cause = "'special_days' must map dates to hours, as in {2027-03-06: 08:00-12:00}"
         raise error_at(document, "special_days", cause)
@@ -117,12 +155,10 @@ def _add_special_days(document: Table, notation: Notation) -> None:
     days = []
     for day in table:
         with at(_line(table, day), "special days"):
-            if not (found := _SHIFT.findall(_text(table, day))):
-                raise InputError(f"'{_text(table, day)}' is not a shift such as 08:00-12:00")
-            shifts = tuple((int(a) * 60 + int(b), int(c) * 60 + int(d)) for a, b, c, d in found)
+            shifts = read_shifts(_text(table, day))
             days.append((date.fromordinal(notation.dates.parse(day).toordinal()), shifts))
     with at(_line(document, "special_days"), "special days"):
-        notation.plan.calendar = replace(notation.plan.calendar, special_days=tuple(days))
+        return replace(calendar, start=notation.plan.start, special_days=tuple(days))
 
 
 def _add_progress(entry: Table, task: Task, notation: Notation) -> None:
@@ -148,6 +184,7 @@ def _add_progress(entry: Table, task: Task, notation: Notation) -> None:
 
 def _supply(entry: Table, notation: Notation) -> Supply:
     supply = Supply(entry["name"], entry.line)
+    supply.calendar, supply.held = _calendar(entry, notation), _truth(entry, "held")
     for key in ("capacity", "budget"):
         if text := _text(entry, key):
             with at(_line(entry, key), f"resource '{supply.name}'"):
@@ -183,7 +220,9 @@ def _data(entry: Table, notation: Notation, owner: str) -> Data:
 
 def _task(entry: Table, notation: Notation) -> Task:
     task = Task(entry["name"], entry.line, _text(entry, "id"))
-    modes = _tables(entry, "modes", ("name", "duration", "uses", "data"))
+    task.calendar = _calendar(entry, notation)
+    task.ignores_resource_calendars = _truth(entry, "ignore_resource_calendars")
+    modes = _tables(entry, "modes", _MODE_KEYS)
     task.data = _data(entry, notation, task.name)
     if modes and entry.keys() & {"duration", "uses"}:
         cause = f"activity '{task.name}' has modes, so its duration and uses belong in those"
@@ -193,7 +232,10 @@ def _task(entry: Table, notation: Notation) -> Task:
         with at(line := _line(each, "duration"), subject):
             if not (texts := _texts(each, "duration")):
                 raise error_at(each, "duration", f"{subject} has no duration. A milestone has 0")
-            mode = TaskMode(line, notation.estimates(texts, task.name, [None] * len(texts)))
+            named = _calendars(each, notation) if modes else ()
+            counted = counting_on(notation, named[0] if named else task.calendar)
+            estimates = counted.estimates(texts, task.name, [None] * len(texts))
+            mode = TaskMode(line, estimates, calendars=named)
         if not isinstance(uses := each.get("uses") or Table(), Table):
             raise error_at(each, "uses", "'uses' must map resources to amounts, as in {crew: 2}")
         for name in uses:
@@ -207,7 +249,7 @@ def _task(entry: Table, notation: Notation) -> Task:
         if text := _text(entry, key):
             with at(_line(entry, key), subject):
                 setattr(task, key, notation.offset(text, task.name, evening="finish" in key))
-    _add_progress(entry, task, notation)
+    _add_progress(entry, task, counting_on(notation, task.calendar))
     return task
 
 
@@ -222,15 +264,15 @@ def _link(entry: Table, notation: Notation, predecessors: Predecessors) -> TaskL
         with at(_line(entry, key), key):
             if isinstance(rows := entry.get(key), Items):
                 texts = [_texts(rows, place) for place in range(len(rows))]
-                return [[notation.minutes(each, pair[1].name) for each in row] for row in texts]
+                return [[counted.minutes(each, pair[1].name) for each in row] for row in texts]
             text = _text(entry, key)
-            return notation.lag(text, *pair) if text and text.lower() != "none" else None
+            return counted.lag(text, *pair) if text and text.lower() != "none" else None
 
-    pair = end("from"), end("to")
+    pair, calendar = (end("from"), end("to")), _calendar(entry, notation)
+    counted = counting_on(notation, calendar)
     least = lag("lag") if entry.get("lag") is not None else 0
-    return TaskLink(
-        *pair, entry.line, (_text(entry, "type") or "FS").upper(), least, lag("max_lag")
-    )
+    kind = (_text(entry, "type") or "FS").upper()
+    return TaskLink(*pair, entry.line, kind, least, lag("max_lag"), calendar=calendar)
 
 
 def _add_risk(entry: Table, notation: Notation, predecessors: Predecessors) -> None:

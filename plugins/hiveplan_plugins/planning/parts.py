@@ -48,6 +48,9 @@ class Supply:
     budget: Fraction | None = None
     changes: list[SupplyChange] = field(default_factory=list)
     data: Data = field(default_factory=dict)
+    calendar: str = ""
+    held: bool = False
+    """Whether it stays with work that pauses."""
 
 
 @dataclass
@@ -61,6 +64,8 @@ class TaskMode:
     data: Data = field(default_factory=dict)
     elapsed: bool = False
     """Whether the estimates count minutes on the clock, nights and days off included."""
+    calendars: tuple[str, ...] = ()
+    """Any that take the place of the task's. It works when they all do."""
 
     @property
     def duration(self) -> int:
@@ -71,7 +76,7 @@ class TaskMode:
 class Task:
     """A task is a summary of those that follow it at a deeper `level`.
 
-    Times count from the plan's start, and are negative before it.
+    Times count minutes on the plan's `axis` from its start, and are negative before it.
     """
 
     name: str
@@ -108,6 +113,8 @@ class Task:
     """Why the file may start it later than its links need."""
     pause: int = 0
     """How much longer than its duration the file's program made it, for a resource's days off."""
+    calendar: str = ""
+    ignores_resource_calendars: bool = False
 
     @property
     def started(self) -> bool:
@@ -130,6 +137,7 @@ class TaskLink:
     """Whether the lag counts minutes on the clock, nights and days off included."""
     implied: bool = False
     """Whether it stands for links through a task that is left out."""
+    calendar: str = ""
 
     @property
     def least_lag(self) -> int:

@@ -11,7 +11,19 @@ from fractions import Fraction
 from typing import Any
 
 from hiveplan import Calendar, InputError, Project, ProjectBuilder, limits
-from hiveplan.reading import Clock, Entry, Record, Section, SpentLink, long_text, unknown_name
+from hiveplan.reading import (
+    Clock,
+    Entry,
+    Record,
+    Section,
+    SpentLink,
+    in_periods_of,
+    long_text,
+    longest_period,
+    unknown_name,
+)
+from hiveplan_plugins.planning.axis import settle_axis
+from hiveplan_plugins.planning.calendars import Calendars
 from hiveplan_plugins.planning.dating import Dating, date_tasks
 from hiveplan_plugins.planning.outline import Outline
 from hiveplan_plugins.planning.parts import (
@@ -31,7 +43,7 @@ _FIRST_CONFLICTS = 3
 
 
 @dataclass
-class Plan:
+class Plan(Calendars):
     """`unit` is None unless the file states one. `resolution` is the longest period allowed.
 
     No unfinished work lies before `status`. With `settles_conflicts`, the file's own dates show
@@ -40,7 +52,6 @@ class Plan:
     """
 
     name: str
-    calendar: Calendar = field(default_factory=Calendar)
     unit: str | None = None
     resolution: int = 0
     deadline: int | None = None
@@ -50,7 +61,6 @@ class Plan:
     settles_conflicts: bool = False
     soft_dues: bool = False
     soft_deadline: bool = False
-    supplies: dict[str, Supply] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
     links: list[TaskLink] = field(default_factory=list)
     risks: dict[str, TaskRisk] = field(default_factory=dict)
@@ -86,14 +96,11 @@ class Plan:
             self.warn(task, "a time was rounded to the nearest working minute")
         return round(minutes)
 
-    def start_at(self, minutes: int) -> None:
-        self.calendar = replace(self.calendar, start=self.calendar.moment_at(minutes))
-
     def date_text(self, minutes: int, *, finish: bool = False) -> str:
         """Such as `Mon 1 Mar 2027`, for a message."""
         if self.calendar.start is None:
             return self.span_text(minutes)
-        return long_text(self.calendar.moment_at(minutes - finish).date())
+        return long_text(self.axis.moment_at(minutes - finish).date())
 
     def span_text(self, minutes: int) -> str:
         day = self.calendar.minutes_in("day")
@@ -112,6 +119,7 @@ class Plan:
         for task in outline.leaves:
             _check_modes(task)
         self._settle_supplies(outline.leaves)
+        settle_axis(self, outline)
         soft = {
             task
             for task in outline.leaves
@@ -127,6 +135,8 @@ class Plan:
             None if self.unit == "period" else calendar,
             deadline=_in(period, self.deadline),
         )
+        for name, each in self.calendars.items():
+            builder.calendar(name, each)
         scales = self._add_resources(builder, outline.leaves, calendar)
         for task in outline.leaves:
             earliest, latest = max(0, task.earliest_start) // period, task.latest_finish
@@ -137,6 +147,8 @@ class Plan:
                 latest_start=_in(period, task.latest_start),
                 id=task.id,
                 data=_in_units(task.data, calendar),
+                calendar=task.calendar,
+                ignores_resource_calendars=task.ignores_resource_calendars,
             )
             for mode in task.modes:
                 uses = {name: int(amount * scales[name]) for name, amount in mode.uses.items()}
@@ -148,13 +160,14 @@ class Plan:
                         uses,
                         name=mode.name,
                         data=_in_units(mode.data, calendar),
+                        calendars=mode.calendars,
                     )
         for link in outline.links:
             with at(link.line):
                 _check_lags(link, period)
                 ends = link.predecessor.name, link.successor.name
                 lag, max_lag = _in(period, link.lag), _in(period, link.max_lag)
-                builder.link(*ends, link.kind, lag=lag, max_lag=max_lag)
+                builder.link(*ends, link.kind, lag=lag, max_lag=max_lag, calendar=link.calendar)
         self._add_risks(builder, set(outline.leaves), period)
         stated = dating.stated_finish
         record = Record(
@@ -191,9 +204,13 @@ class Plan:
             day = self.calendar.minutes_in("day")
             usual = statistics.median_high([m.duration for m in modes if m.duration] or [day])
             unit = "day" if usual >= day else "hour" if usual >= 60 else "minute"
+        if self.axis.own:
+            times.append(longest_period(self.axis, self.calendars.values()))
         minutes = self.calendar.minutes_in(unit)
-        parts = minutes // math.gcd(minutes, *times)
-        return replace(self.calendar, unit=unit, periods_per_unit=parts)
+        own = replace(
+            self.calendar, unit=unit, periods_per_unit=minutes // math.gcd(minutes, *times)
+        )
+        return in_periods_of(self.axis, own) if self.axis.own else own
 
     def _demands(self, tasks: list[Task]) -> dict[str, list[Fraction]]:
         demands: dict[str, list[Fraction]] = {name: [] for name in self.supplies}
@@ -242,6 +259,8 @@ class Plan:
                     scale=scale,
                     changes=changes,
                     data=_in_units(supply.data, calendar),
+                    calendar=supply.calendar,
+                    held=supply.held,
                 )
             scales[name] = scale
         return scales

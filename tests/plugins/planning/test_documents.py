@@ -106,7 +106,7 @@ def test_rounding_is_reported():
         (TWO + "links:\n- {from: A}", 5, "needs 'to'"),
         (TWO + "resources:\n  crew: -1", 5, "cannot be negative"),
         (TWO + "resources:\n  crew:", 5, "needs a capacity"),
-        (TWO + "working_hours: 17:00-08:00", 4, "in order"),
+        (TWO + "working_hours: 08:00-17:00 09:00-10:00", 4, "in order"),
         (TWO + "- {name: C, dur", 5, "not valid YAML"),
     ],
 )

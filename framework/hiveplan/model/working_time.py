@@ -1,0 +1,199 @@
+"""Several calendars on one time axis.
+
+The axis has no day off, so that its periods count elapsed time. Where all calendars keep the same
+hours, it has only those hours, and a period can be a whole day. Otherwise it runs round the clock.
+"""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+
+from hiveplan.errors import InputError, unknown_name
+from hiveplan.model.calendar import WHOLE_DAY, Calendar, common_time
+
+ELAPSED = "elapsed time"
+"""The name of the calendar that always works. The plan's own has the name ''."""
+
+
+class WorkingTime:
+    """When an activity works or a lag counts. With no calendar, that is all the time.
+
+    Times count steps of `step` minutes on the axis, and are negative before its start. What would
+    lie outside the years 1 to 9999 raises OverflowError.
+    """
+
+    def __init__(
+        self, calendar: Calendar | None = None, axis: Calendar | None = None, step: int = 1
+    ) -> None:
+        self.calendar, self._axis, self._step = calendar, axis, step
+
+    def worked(self, time: int) -> int:
+        """The working time from the plan's start until then."""
+        if self.calendar is None or self._axis is None:
+            return time
+        return self.calendar.minutes_until(self._axis.moment_at(time * self._step)) // self._step
+
+    def time_of(self, worked: int) -> int:
+        """When work goes on once that much is done."""
+        if self.calendar is None or self._axis is None:
+            return worked
+        return self._axis.minutes_until(self.calendar.moment_at(worked * self._step)) // self._step
+
+    def between(self, first: int, last: int) -> int:
+        return self.worked(last) - self.worked(first)
+
+    def next_start(self, time: int) -> int:
+        """The first working moment from `time` on."""
+        return self.time_of(self.worked(time))
+
+    def finish(self, start: int, work: int) -> int:
+        """The earliest time by which `work` is done. That is also the end of a lag, of any sign."""
+        return self.time_of(self.worked(start) + work - 1) + 1 if work else start
+
+    def start(self, finish: int, work: int) -> int:
+        """The latest start from which `work` is done by `finish`."""
+        return self.time_of(self.worked(finish) - work) if work else finish
+
+    def start_to_reach(self, finish: int, work: int) -> int:
+        """The earliest start from which `work` ends no sooner than `finish`."""
+        return self.time_of(self.worked(finish - 1) + 1 - work) if work else finish
+
+    @functools.cached_property
+    def cycle(self) -> int:
+        """The time after which its hours recur."""
+        if self.calendar is None or self._axis is None:
+            return 1
+        return len(self.calendar.cycle) * self._axis.minutes_in("day") // self._step
+
+    @functools.cached_property
+    def recurs_from(self) -> int:
+        """The end of its last holiday or special day."""
+        if self.calendar is None or self._axis is None or not self.calendar.exceptions:
+            return 0
+        last = self._axis.minutes_until(max(self.calendar.exceptions))
+        return max(0, (last + self._axis.minutes_in("day")) // self._step)
+
+    def longest_span(self, work: int) -> int:
+        """No less than the time that `work` takes, from any time after `recurs_from`."""
+        return -(-work // self._work_in_cycle) * self.cycle
+
+    @functools.cached_property
+    def _work_in_cycle(self) -> int:
+        days = self.calendar.cycle if self.calendar else [[(0, self._step)]]
+        return sum(end - begin for shifts in days for begin, end in shifts) // self._step
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """The same for the same hours from the same start."""
+        if (each := self.calendar) is None:
+            return ""
+        hours = str(each.start), self._step, each.cycle, [*map(str, each.exceptions.items())]
+        return hashlib.sha256(repr(hours).encode()).hexdigest()
+
+    def stretches(self, first: int, last: int) -> Iterator[tuple[int, int]]:
+        """The unbroken spans of working time between two times."""
+        calendar, axis, step = self.calendar, self._axis, self._step
+        if calendar is None or axis is None or first >= last:
+            yield from [(first, last)] * (first < last)
+            return
+        begin = end = first
+        days = (axis.moment_at(time * step).toordinal() for time in (first, last))
+        for day in map(date.fromordinal, range(next(days), next(days) + 1)):
+            for opens, closes in self._spans_on(day):
+                opens, closes = max(opens, first), min(closes, last)
+                if opens >= closes:
+                    continue
+                if opens > end:
+                    yield from [(begin, end)] * (begin < end)
+                    begin = opens
+                end = closes
+        yield from [(begin, end)] * (begin < end)
+
+    def _spans_on(self, day: date) -> list[tuple[int, int]]:
+        assert self.calendar is not None
+        assert self._axis is not None
+        hours, midnight = self._axis.week[0], self._axis.minutes_until(day)
+
+        def on_axis(minute: int) -> int:
+            passed = sum(max(0, min(end, minute) - begin) for begin, end in hours)
+            return (midnight + passed) // self._step
+
+        return [(on_axis(begin), on_axis(end)) for begin, end in self.calendar.shifts_on(day)]
+
+
+class WorkingTimes:
+    """The working time that calendars have in common, by their names."""
+
+    def __init__(self, axis: Calendar | None, named: Mapping[str, Calendar], step: int) -> None:
+        self._axis, self._step = axis, step
+        self._named = {"": axis.own, **named} if axis and axis.own else {}
+        self._found: dict[frozenset[str], WorkingTime] = {frozenset(): WorkingTime()}
+
+    def of(self, names: Iterable[str]) -> WorkingTime:
+        key = frozenset(names if self._named else ()) - {ELAPSED}
+        if key not in self._found:
+            self._found[key] = self._common(sorted(key))
+        return self._found[key]
+
+    def _common(self, names: list[str]) -> WorkingTime:
+        assert self._axis is not None
+        for name in names:
+            if name not in self._named:
+                raise InputError(unknown_name("calendar", name, filter(None, self._named)))
+        listed = " and ".join(f"'{name}'" if name else "the plan's own" for name in names)
+        try:
+            common = common_time([self._named[name] for name in names], self._axis.start)
+        except InputError as error:
+            raise InputError(f"the calendars {listed}: {error.cause}") from None
+        if common is None:
+            raise InputError(f"the calendars {listed} have no working time in common")
+        if not common.exceptions and set(common.cycle) == {self._axis.week[0]}:
+            return self._found[frozenset()]
+        return WorkingTime(common, self._axis, self._step)
+
+
+def clock_axis(own: Calendar, start: date | None = None) -> Calendar:
+    """The axis that runs round the clock. `start` may have a time of day at which `own` is off."""
+    if own.start is None:
+        raise InputError("several calendars need the project to have a start date")
+    return Calendar(start or own.start, (WHOLE_DAY,) * 7, own=own)
+
+
+def day_axis(own: Calendar, calendars: Iterable[Calendar]) -> Calendar | None:
+    """The axis that has only the hours which all calendars keep, if there are such."""
+    hours = own.kinds_of_day.union(*(each.kinds_of_day for each in calendars))
+    return Calendar(own.start, (*hours,) * 7, own=own) if len(hours) == 1 else None
+
+
+def longest_period(axis: Calendar, calendars: Iterable[Calendar]) -> int:
+    """In minutes: no calendar opens or closes inside a period that divides this."""
+    assert axis.own is not None
+    days = axis.own.kinds_of_day.union(*(each.kinds_of_day for each in calendars))
+    edges = [edge for shifts in days - {axis.week[0]} for shift in shifts for edge in shift]
+    start = axis.start
+    begun = -axis.minutes_until(start.date()) if isinstance(start, datetime) else 0
+    return math.gcd(axis.minutes_in("day"), begun, *edges)
+
+
+def in_periods_of(axis: Calendar, own: Calendar) -> Calendar:
+    """The axis with the plan's calendar as its `own`, and with that one's unit and period."""
+    parts = axis.minutes_in(own.unit) // own.period_minutes
+    return replace(axis, unit=own.unit, periods_per_unit=parts, own=own)
+
+
+def axis_for(own: Calendar, calendars: Iterable[Calendar]) -> Calendar:
+    """The axis on which periods are as long as those of the plan's own calendar."""
+    others = list(calendars)
+    clock = clock_axis(own)
+    axis = (own.unit in ("day", "week") and day_axis(own, others)) or clock
+    if (longest := longest_period(axis, others)) % own.period_minutes:
+        raise InputError(
+            f"working hours begin or end inside a period of {own.period_minutes} minutes: "
+            f"choose a unit and periods_per_unit whose period divides {longest} minutes"
+        )
+    return in_periods_of(axis, own)

@@ -1,0 +1,107 @@
+"""The coarsest axis on which a plan is exact: its own calendar, whole days, or the clock."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from hiveplan import Calendar, InputError
+from hiveplan.reading import ELAPSED, day_axis
+from hiveplan_plugins.planning.calendars import ALWAYS
+from hiveplan_plugins.planning.outline import Outline
+from hiveplan_plugins.planning.parts import Moment, SupplyChange, TaskLink
+
+if TYPE_CHECKING:
+    from hiveplan_plugins.planning.plan import Plan
+
+_DAY = 24 * 60
+_STARTS = (
+    "earliest_start",
+    "latest_start",
+    "fixed_start",
+    "stated_start",
+    "actual_start",
+    "resume",
+)
+_FINISHES = ("latest_finish", "stated_finish", "actual_finish", "due")
+
+
+def settle_axis(plan: Plan, outline: Outline) -> None:
+    """Restates the plan's times on that axis, and drops the calendars that make no difference."""
+    worked = {
+        name
+        for task in outline.leaves
+        for mode in task.modes
+        for name in (plan.calendars_of(task, mode) if mode.estimates[-1] else ())
+    }
+    lagged = [link for link in outline.links if link.lag or link.max_lag is not None]
+    used = worked | {link.calendar for link in lagged}
+    others = {name for name in used if not plan.calendar_called(name).works_as(plan.calendar)}
+    _keep_only(plan, outline, used if others else set())
+    if not others:
+        _restate(plan, outline, None)
+        return
+    before = plan.axis
+    plan.count_clock_time()
+    if before.own is None:
+        _convert(plan, outline, before)
+    for task in outline.leaves:
+        times = [plan.working_time(task, mode) for mode in task.modes]
+        if task.latest_start is not None:
+            # A date stands for its midnight, at which the task may not yet work.
+            task.latest_start = max(each.next_start(task.latest_start) for each in times)
+    in_days = [link for link in lagged if _counts_whole_days(plan, link)]
+    hourly = worked | {link.calendar for link in set(lagged).difference(in_days)}
+    days = day_axis(plan.calendar, map(plan.calendar_called, hourly))
+    if days and plan.unit in (None, "day", "week"):
+        for link in in_days:
+            link.lag, link.calendar = link.least_lag // _DAY * days.minutes_in("day"), ELAPSED
+        _keep_only(plan, outline, hourly | {ELAPSED})
+        _restate(plan, outline, days)
+
+
+def _counts_whole_days(plan: Plan, link: TaskLink) -> bool:
+    """Whether it is elapsed time that ends at the time of day at which it began."""
+    plain = isinstance(link.lag, int) and link.max_lag is None and link.kind != "SF"
+    whole = plain and link.least_lag % _DAY == 0
+    return whole and plan.calendar_called(link.calendar).works_as(ALWAYS)
+
+
+def _keep_only(plan: Plan, outline: Outline, names: set[str]) -> None:
+    plan.calendars = {name: each for name, each in plan.calendars.items() if name in names}
+    for part in (*plan.supplies.values(), *outline.leaves, *outline.links):
+        holder: Any = part
+        holder.calendar = holder.calendar if holder.calendar in names else ""
+    for mode in (mode for task in outline.leaves for mode in task.modes):
+        mode.calendars = tuple(name for name in mode.calendars if name in names)
+
+
+def _restate(plan: Plan, outline: Outline, axis: Calendar | None) -> None:
+    before = plan.axis
+    plan.count_on(axis)
+    if before is not plan.axis:
+        _convert(plan, outline, before)
+
+
+def _convert(plan: Plan, outline: Outline, before: Calendar) -> None:
+    def moved(time: Any, finish: bool = False) -> Any:
+        try:
+            return time and plan.axis.minutes_until(before.moment_at(time, finish=finish))
+        except OverflowError:
+            raise InputError("a time lies outside the years 1 to 9999") from None
+
+    plan.deadline, plan.stated_finish = moved(plan.deadline, True), moved(plan.stated_finish, True)
+    plan.status = moved(plan.status)
+    for supply in plan.supplies.values():
+        changes = (SupplyChange(moved(a), moved(b, True), level) for a, b, level in supply.changes)
+        supply.changes = [each for each in changes if each.start != each.end]
+        _move_data(supply.data, moved)
+    for task in outline.leaves:
+        for key in (*_STARTS, *_FINISHES):
+            setattr(task, key, moved(getattr(task, key), key in _FINISHES))
+        for data in (task.data, *(mode.data for mode in task.modes)):
+            _move_data(data, moved)
+
+
+def _move_data(data: dict[str, Any], moved: Callable[[int, bool], int]) -> None:
+    data |= {k: Moment(moved(v.minutes, True)) for k, v in data.items() if isinstance(v, Moment)}
