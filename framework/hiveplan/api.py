@@ -21,7 +21,7 @@ from hiveplan.model.risk import Risk
 from hiveplan.model.schedule import Schedule, check
 from hiveplan.model.stage_result import StageResult
 from hiveplan.pipeline.result import Result
-from hiveplan.pipeline.running import solve
+from hiveplan.pipeline.solving import solve
 from hiveplan.pipeline.stage_run import Outcome, StageRun
 from hiveplan.search.context import Search
 from hiveplan.search.goal import Goal

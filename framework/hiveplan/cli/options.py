@@ -42,6 +42,25 @@ Columns = Annotated[
         help="Name a task table's column, as in duration=Shifts.",
     ),
 ]
+Confidence = Annotated[
+    float | None,
+    typer.Option(metavar="P", help="The chance that the time-frame must have. Default: 0.9."),
+]
+Capacities = Annotated[
+    list[str] | None,
+    typer.Option("--capacity", metavar="NAME=N", help="Try this capacity in place of the file's."),
+]
+
+
+def capacities_by_name(given: list[str] | None) -> dict[str, float]:
+    capacities = {}
+    for text in given or ():
+        name, _, amount = text.rpartition("=")
+        try:
+            capacities[name.strip()] = float(amount if name else "")
+        except ValueError:
+            raise InputError(f"--capacity needs NAME=N, as in Crew=5, not '{text}'") from None
+    return capacities
 
 
 def headings_by_role(columns: list[str] | None) -> dict[str, str]:

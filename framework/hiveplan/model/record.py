@@ -78,6 +78,7 @@ class Record:
 
     `formerly` reads the file as an earlier release did, for the results that it stored.
     `due` repeats the project's deadline if that gives way when no schedule meets it.
+    `capacities` and `deadlines_moved` say how a project that was solved departs from its file.
     """
 
     entries: Mapping[str, Entry] = field(default_factory=dict)
@@ -87,6 +88,8 @@ class Record:
     formerly: Callable[[], Any] | None = field(default=None, repr=False, compare=False)
     origin: Origin | None = field(default=None, repr=False, compare=False)
     due: int | None = None
+    capacities: Mapping[str, float] = field(default_factory=dict)
+    deadlines_moved: Mapping[str, int | None] = field(default_factory=dict)
 
     def entry(self, activity: str) -> Entry:
         return self.entries.get(activity, _PLAIN)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from hiveplan.errors import InputError
 from hiveplan.model.clock import Clock, long_text
+from hiveplan.model.deadlines import with_lateness_for_makespan
 from hiveplan.model.project import Arc, Project
 from hiveplan.model.record import Record
 from hiveplan.model.unlimited import without_resources
@@ -42,7 +43,7 @@ def _missed_dates(project: Project, shortest: Callable[[Project], Result]) -> st
     if project.calendar is None or not limits:
         return None
     try:
-        relaxed = _with_lateness_for_makespan(project, limits)
+        relaxed = with_lateness_for_makespan(project, limits)
     except InputError:
         return None
     plain = without_resources(replace(relaxed, record=Record()))
@@ -51,15 +52,6 @@ def _missed_dates(project: Project, shortest: Callable[[Project], Result]) -> st
     if project.resources and (said := _misses(project, limits, shortest(relaxed), "the resources")):
         return f"{said}. With --ignore-resources every date is met"
     return None
-
-
-def _with_lateness_for_makespan(project: Project, limits: list[Arc]) -> Project:
-    """Each limit becomes a lag to the end, so long that the latest task sets the makespan."""
-    end, room, dropped = len(project.activities) - 1, project.horizon, set(limits)
-    room += max(-lag for arc in limits for row in arc.lags for lag in row)
-    tails = [Arc(a.source, end, tuple((room + row[0],) for row in a.lags)) for a in limits]
-    arcs = (*(arc for arc in project.arcs if arc not in dropped), *tails)
-    return replace(project, arcs=arcs, deadline=None)
 
 
 def _misses(project: Project, limits: list[Arc], found: Result, obstacle: str) -> str | None:

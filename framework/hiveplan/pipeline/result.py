@@ -186,6 +186,9 @@ class Result:
             printed["stated_finish"] = differs.to_dict()
         if self.project.record.resources_ignored:
             printed["resources_ignored"] = True
+        for key in ("capacities", "deadlines_moved"):
+            if departures := getattr(self.project.record, key):
+                printed[key] = dict(departures)
         names = [activity.name for activity in self.project.activities]
         # A later run matches activities by name. A benchmark file's are only their numbers.
         if self.project.calendar is not None or not all(map(str.isdecimal, names)):

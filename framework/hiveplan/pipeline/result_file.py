@@ -17,6 +17,8 @@ from hiveplan.components.soundness import Aside
 from hiveplan.errors import InputError
 from hiveplan.files.documents import check_format, check_size, error_at, load_document
 from hiveplan.files.source import Source
+from hiveplan.model.capacities import with_capacities
+from hiveplan.model.deadlines import with_deadlines_moved
 from hiveplan.model.moves import Baseline, Move
 from hiveplan.model.project import Project
 from hiveplan.model.promise import Promise
@@ -27,6 +29,7 @@ from hiveplan.pipeline.result import RESULT_FORMAT, Result, Status
 
 _FORMER_READING = "this result was made without the dates and the progress in the file"
 _DERIVED = ("finishes", "start_dates", "finish_dates", "time_frame_dates")
+_DEPARTURES = ("resources_ignored", "capacities", "deadlines_moved")
 _Time = Annotated[int, pydantic.Field(ge=-limits.LATEST_START, le=limits.LATEST_START)]
 _Row = Annotated[
     list[_Time], pydantic.Field(min_length=1, max_length=limits.ACTIVITIES + 2, fail_fast=True)
@@ -123,8 +126,14 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
     moved: list[_Move] | None = None
     baseline: _Baseline | None = None
     resources_ignored: bool = False
+    capacities: dict[str, Annotated[float, pydantic.Field(ge=0, le=limits.NUMBER)]] = {}
+    deadlines_moved: dict[str, Annotated[int, pydantic.Field(ge=0, le=limits.NUMBER)] | None] = {}
 
     def as_solved(self, project: Project) -> Project:
+        # Next week's file may have other resources, and the result still serves to start from.
+        with contextlib.suppress(InputError):
+            project = with_deadlines_moved(project, self.deadlines_moved)
+            project = with_capacities(project, self.capacities)
         if self.resources_ignored:
             return without_resources(project)
         digest, formerly = self.project and self.project.sha256, project.record.formerly
@@ -159,7 +168,7 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
             stood_aside=tuple(Aside(**each.model_dump()) for each in self.stood_aside),
             notes=tuple(self.notes),
             _registry=registry,
-            **self.model_dump(exclude={*listed, "moved", "resources_ignored", *_DERIVED}),
+            **self.model_dump(exclude={*listed, "moved", *_DEPARTURES, *_DERIVED}),
         )
 
 

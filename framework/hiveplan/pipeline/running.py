@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import numbers
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,20 +15,21 @@ from hiveplan.components.choices import Choice
 from hiveplan.components.soundness import Aside
 from hiveplan.errors import Infeasible, InputError, PluginError
 from hiveplan.jit.pauses import giving_up_when
+from hiveplan.model.deadlines import with_deadlines_moved
 from hiveplan.model.project import Project
-from hiveplan.model.schedule import check
+from hiveplan.model.schedule import Schedule, check
 from hiveplan.model.stage_result import FrontPoint, StageResult
-from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.compiling import compiling_for
 from hiveplan.pipeline.conflicts import explained
 from hiveplan.pipeline.interrupts import Abandoned, stopping_on_interrupt
+from hiveplan.pipeline.lateness import least_late
 from hiveplan.pipeline.measuring import robustness_measure, robustness_of
 from hiveplan.pipeline.result import Result, Status
 from hiveplan.pipeline.stage_run import Outcome, StageRun
 from hiveplan.pipeline.starting import Start, earlier_plan
 from hiveplan.protocols import Constraint
 from hiveplan.recipes.counting import only_retimes, uncountable
-from hiveplan.recipes.recipe import UNNAMED, Recipe, RecipeSource, load_recipe
+from hiveplan.recipes.recipe import Recipe, load_recipe
 from hiveplan.recipes.uncertainty import uncertainty_of
 from hiveplan.replanning.earlier import Earlier
 from hiveplan.replanning.keeping import Keeping
@@ -41,66 +41,6 @@ _MOST_JOBS = 1024
 _TO_EXPLAIN: dict[str, Any] = {"evaluations": 3000, "time_limit": 2}
 
 
-class _Unstated(int):
-    """A default that gives way to the value in a result that is being repeated."""
-
-
-_FIRST_SEED, _ONE_JOB = _Unstated(0), _Unstated(1)
-
-
-def solve(
-    project: Project,
-    recipe: RecipeSource = UNNAMED,
-    *,
-    optimiser: object = None,
-    seed: int = _FIRST_SEED,
-    time_limit: float | None = None,
-    evaluations: int | None = None,
-    settings: Mapping[str, Any] | None = None,
-    jobs: int = _ONE_JOB,
-    plugins: Iterable[object] = (),
-    after: Result | None = None,
-    objective: object = None,
-    start_from: Start | None = None,
-    schedules: int | None = None,
-    confidence: float | None = None,
-    ignore_resources: bool = False,
-) -> Result:
-    """Schedule a project.
-
-    `recipe` is a name, a path or a mapping. `optimiser` and `settings` override it, and take names
-    or the components themselves. `time_limit`, `evaluations` and `schedules` replace its budget;
-    with `schedules` and no recipe, `literature` runs. `plugins` are objects with hooks, or paths of
-    Python files. With `after`, that result's stages stand in for the recipe's first ones, and the
-    others get the whole budget. `seed` is 0 and `jobs` 1, unless the recipe is a result to repeat.
-
-    With an `objective`, a single stage seeks that; a list of several gives a front. `start_from` is
-    an earlier result, its file or a schedule: the search starts there, and never ends worse.
-    `confidence` is the chance with which the time-frame must hold: 0.9 in the default recipe.
-    `ignore_resources` plans by links and dates alone, as most planning programs do.
-    """
-    several = isinstance(objective, list | tuple)
-    objectives: Any = objective if several else [] if objective is None else [objective]
-    resolved = load_recipe(
-        recipe,
-        optimiser=optimiser,
-        settings=settings,
-        evaluations=evaluations,
-        time_limit=time_limit,
-        plugins=plugins,
-        objectives=objectives,
-        schedules=schedules,
-        confidence=confidence,
-    )
-    for fault in resolved.registry.faults:
-        warnings.warn(fault, stacklevel=2)
-    seed = resolved.seed if seed is _FIRST_SEED else seed
-    jobs = resolved.jobs if jobs is _ONE_JOB else jobs
-    if (ignore_resources or resolved.ignore_resources) and isinstance(project, Project):
-        project = without_resources(project)
-    return run_recipe(project, resolved, seed, jobs, after, start_from)
-
-
 def run_recipe(
     project: Project,
     recipe: Recipe,
@@ -108,7 +48,9 @@ def run_recipe(
     jobs: int = 1,
     after: Result | None = None,
     start_from: Start | None = None,
+    starts: Sequence[Schedule] = (),
 ) -> Result:
+    """The search begins at `starts` too. Unlike `start_from`, they are no plan to keep near."""
     if not isinstance(project, Project):
         raise InputError("expected a Project, such as hiveplan.read(path) returns")
     if project.has_calendars:
@@ -118,14 +60,24 @@ def run_recipe(
     if not isinstance(jobs, numbers.Integral) or not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
     earlier = None if start_from is None else earlier_plan(project, start_from)
-    with contextlib.ExitStack() as loan:
-        constraints = tuple(each.build(loan) for each in recipe.constraints)
-        loan.enter_context(compiling_for(recipe, int(jobs)))
-        pipeline = _Pipeline(project, recipe, int(seed), int(jobs), constraints, earlier)
-        if after is not None:
-            pipeline.adopt(after)
-        with stopping_on_interrupt(pipeline.budget, pipeline.may_abandon):
-            result = pipeline.run()
+
+    def run(project: Project, recipe: Recipe, known: Sequence[Schedule], keep: bool) -> Result:
+        with contextlib.ExitStack() as loan:
+            constraints = tuple(each.build(loan) for each in recipe.constraints)
+            loan.enter_context(compiling_for(recipe, int(jobs)))
+            kept = earlier if keep else None
+            pipeline = _Pipeline(project, recipe, int(seed), int(jobs), constraints, kept)
+            pipeline.starts += (*known, *starts)
+            if after is not None and keep:
+                pipeline.adopt(after)
+            with stopping_on_interrupt(pipeline.budget, pipeline.may_abandon):
+                return pipeline.run()
+
+    if after is not None:
+        project = with_deadlines_moved(project, after.project.record.deadlines_moved)
+    result = run(project, recipe, (), True)
+    if result.schedule is None and not result.interrupted:
+        result = least_late(result, recipe, run)
     if result.schedule is None:
         return result if result.interrupted else explained(result, _shortest)
     if earlier is None:

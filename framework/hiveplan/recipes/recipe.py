@@ -76,6 +76,7 @@ class Recipe:
     seed: int = 0
     jobs: int = 1
     ignore_resources: bool = False
+    capacities: tuple[tuple[str, float], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """A recipe in its own right, with the defaults written out."""
@@ -175,6 +176,13 @@ def _constraints(document: Table, registry: Registry) -> tuple[Choice, ...]:
     return tuple(choose(registry, "constraint", listed, place) for place in range(len(listed)))
 
 
+def _capacities(result: Table) -> tuple[tuple[str, float], ...]:
+    try:
+        return tuple((name, float(each)) for name, each in result.get("capacities", {}).items())
+    except (AttributeError, TypeError, ValueError):
+        raise error_at(result, "capacities", "'capacities' needs a number for each name") from None
+
+
 def _document(recipe: RecipeSource, registry: Registry, folder: Path, depth: int) -> Table:
     if isinstance(recipe, Mapping):
         document = editable(recipe)
@@ -186,7 +194,7 @@ def _document(recipe: RecipeSource, registry: Registry, folder: Path, depth: int
     repeat = None
     if isinstance(document.get("recipe"), Table) and "status" in document:
         repeat = tuple(_converted(document, each) or each.default for each in _STORED)
-        repeat += (str(document.get("resources_ignored")).lower() == "true",)
+        repeat += (str(document.get("resources_ignored")).lower() == "true", _capacities(document))
         # A result repeats its recipe, but must never be able to run code.
         document = document["recipe"]
         for key in ("plugins", "extends"):

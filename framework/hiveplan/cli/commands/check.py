@@ -36,6 +36,10 @@ def command(
     project = loaded.project
     if stored.resources_ignored:
         warn([f"{result} was made with --ignore-resources, so resources are not checked"])
+    for name, amount in project.record.capacities.items():
+        warn([f"{result} was made with --capacity {name}={amount:g}, and is checked with that"])
+    if project.record.deadlines_moved:
+        warn([f"{result} misses deadlines that could not be met, which counts as no fault"])
     constraints = _constraints(stored.recipe, Registry(plugins or ()))
 
     def faults_of(schedule: Schedule) -> list[str]:

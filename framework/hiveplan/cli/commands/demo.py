@@ -4,7 +4,7 @@ from hiveplan.cli import options
 from hiveplan.cli.output import console
 from hiveplan.model.builder import ProjectBuilder
 from hiveplan.model.project import Project
-from hiveplan.pipeline.running import solve
+from hiveplan.pipeline.solving import solve
 from hiveplan.report.progress import ProgressBar
 from hiveplan.report.terminal import print_result
 

@@ -13,6 +13,7 @@ from hiveplan.cli.destinations import Report, check_destinations, write_exports
 from hiveplan.cli.output import console, warn, warnings_in_one_line
 from hiveplan.components.reading import read_source
 from hiveplan.files.source import Source
+from hiveplan.model.capacities import with_capacities
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.interrupts import uninterrupted
 from hiveplan.pipeline.result import Result
@@ -43,10 +44,8 @@ def command(
             "--objective", metavar="NAME", help="Seek this in one stage. Several give a front."
         ),
     ] = None,
-    confidence: Annotated[
-        float | None,
-        typer.Option(metavar="P", help="The chance that the time-frame must have. Default: 0.9."),
-    ] = None,
+    confidence: options.Confidence = None,
+    capacities: options.Capacities = None,
     start_from: Annotated[
         Path | None,
         typer.Option(metavar="RESULT.json", help="Start from this result.", readable=False),
@@ -105,6 +104,8 @@ def command(
         warn(in_brief(project.warnings))
         if ignore_resources or resolved.ignore_resources:
             project = without_resources(project)
+        tried = dict(resolved.capacities) | options.capacities_by_name(capacities)
+        project = with_capacities(project, tried)
         if as_json or exports:
             _ = project.digest  # cached now, so that Ctrl-C does not wait for it
         resolved.registry.add(ProgressBar(console(stderr=True)))
