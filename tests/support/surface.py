@@ -20,6 +20,7 @@ MODULES = [
     ".simulation",
     ".study",
     ".testing",
+    ".traits",
     ".writing",
 ]
 

@@ -14,6 +14,7 @@ from hiveplan.components.writing import writer_for
 from hiveplan.errors import InputError
 from hiveplan.files.writing import check_writable
 from hiveplan.pipeline.result import Result
+from hiveplan.traits import WriterTraits
 
 Report = Annotated[
     Path | None,
@@ -51,7 +52,7 @@ def write_exports(result: Result, paths: Sequence[Path], stage: str | None = Non
 
 
 def _write_export(result: Result, path: Path, stage: str | None) -> None:
-    if result.stages or not getattr(writer_for(path, result._plugins()), "needs_schedule", True):
+    if result.stages or not WriterTraits.of(writer_for(path, result._plugins())).needs_schedule:
         warn(f"{path}: {warning}" for warning in result.export(path, stage))
     else:
         warn([f"{path} was not written: there is no schedule"])

@@ -19,6 +19,7 @@ from hiveplan.components.registry import (
     in_the_plural,
     in_words,
 )
+from hiveplan.traits import OptimiserTraits
 
 HEADINGS = ("Parameter", "Default", "Takes", "Meaning")
 _TYPES = {
@@ -48,7 +49,7 @@ def parameter_rows(component: Component) -> list[Row]:
 def description(component: Component) -> list[str]:
     """The docstring's paragraphs, and what else the component declares."""
     paragraphs = [each for each in component.paragraphs if each]
-    if component.kind == "optimiser" and (needed := getattr(component.target, "encoding", None)):
+    if component.kind == "optimiser" and (needed := OptimiserTraits.of(component.target).encoding):
         paragraphs.append(f"It needs the encoding `{plain(needed)}`.")
     return paragraphs
 

@@ -13,10 +13,12 @@ from typing import Any
 import pydantic_core
 
 from hiveplan import compat
+from hiveplan.components.misspellings import check_spelling
 from hiveplan.components.parameters import REQUIRED, Parameter
 from hiveplan.components.registry import Component, Registry, in_words
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.documents import error_at
+from hiveplan.traits import StageTraits
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,12 @@ class Choice:
         The caller's own object may need names among its parameters turned into components. With
         `loan` it is changed so until the stack closes; without, a copy stands in for it.
         """
+        built = self._build(loan)
+        if not self.component.built_in:
+            check_spelling(self.component, built)
+        return built
+
+    def _build(self, loan: contextlib.ExitStack | None) -> Any:
         target = self.component.target
         values = {name: _built(value, loan) for name, value in self.values.items()}
         if self.instance is not None:
@@ -129,7 +137,7 @@ def choose(registry: Registry, kind: str, container: Any, key: Any) -> Choice:
             what = f"{kind.replace('_', ' ')} '{component.name}'"
             raise error_at(given, name, f"{what} has an {unknown_name('key', name, declared)}")
     # A late parameter's default must keep stored recipes as they were, but others may do better.
-    imply = getattr(component.target, "implied_values", None)
+    imply = StageTraits.of(component.target).implied_values
     implied = imply(given) if imply else {}
     values = {}
     for name, each in declared.items():

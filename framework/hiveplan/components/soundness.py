@@ -3,20 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import fields
+from typing import Any, NamedTuple, TypeVar, cast
+
+from hiveplan.traits import TRAITS_BY_KIND, SoundnessTraits
+from hiveplan.traits import Features as Features
 
 Declared = TypeVar("Declared")
-
-
-@dataclass(frozen=True)
-class Features:
-    """The ways in which a search can differ from a plain one for the shortest makespan."""
-
-    any_objective: bool = False
-    constraints: bool = False
-    capacity_changes: bool = False
-    any_decoder: bool = False
 
 
 class Aside(NamedTuple):
@@ -33,14 +26,6 @@ _REASONS = {
     "any_objective": "is sound only for the makespan",
     "constraints": "does not know the constraints",
     "capacity_changes": "assumes constant capacities",
-}
-# What a component that declares nothing has always been trusted with. The search judges all that
-# an improver hands in, and constraints can only raise the shortest makespan.
-_UNDECLARED = {
-    "preprocessor": Features(any_decoder=True),
-    "bound": Features(any_objective=True, constraints=True, any_decoder=True),
-    "improver": Features(True, True, True, True),
-    "justification": Features(),
 }
 
 
@@ -68,7 +53,7 @@ def sound_for(
 
 def unsoundness(component: object, kind: str, needed: Features) -> str | None:
     """Why the component cannot serve a search with these features, or None if it can."""
-    declared = getattr(component, "sound_for", _UNDECLARED[kind])
+    declared = cast(SoundnessTraits, TRAITS_BY_KIND[kind].of(component)).sound_for
     lacking = {
         f.name for f in fields(needed) if getattr(needed, f.name) > getattr(declared, f.name)
     }

@@ -11,6 +11,7 @@ from hiveplan.components.choices import Choice, choose
 from hiveplan.components.registry import Component, Registry
 from hiveplan.model.schedule import Schedule
 from hiveplan.protocols import Objective
+from hiveplan.traits import ObjectiveTraits
 
 
 def robustness_measure(registry: Registry, stages: Iterable[Choice] = ()) -> Objective | None:
@@ -22,7 +23,7 @@ def robustness_measure(registry: Registry, stages: Iterable[Choice] = ()) -> Obj
         chosen = stage.values.get("objective")
         if isinstance(chosen, Choice) and _reports_robustness(chosen.component):
             return chosen.build()
-        if isinstance(chosen, Choice) and hasattr(chosen.component.target, "reported"):
+        if isinstance(chosen, Choice) and ObjectiveTraits.of(chosen.component.target).reported:
             return chosen.build().reported
     offered = next(filter(_reports_robustness, registry.offers("objective")), None)
     return choose(registry, "objective", [offered.target], 0).build() if offered else None
@@ -36,4 +37,4 @@ def robustness_of(measure: Objective | None, problem: Problem, schedule: Schedul
 
 
 def _reports_robustness(component: Component) -> bool:
-    return bool(getattr(component.target, "reports_robustness", False))
+    return ObjectiveTraits.of(component.target).reports_robustness

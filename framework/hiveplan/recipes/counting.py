@@ -6,23 +6,22 @@ from collections.abc import Iterator
 from typing import Any
 
 from hiveplan.components.choices import Choice
+from hiveplan.traits import StageTraits, Traits
 
 
 def uncountable(stage: Choice) -> list[str]:
     """Their kinds and names. A component settles the matter with `counts_schedules`."""
-    return [
-        f"{each.component.kind} '{each.name}'"
-        for each in _choices(stage)
-        if not getattr(each.component.target, "counts_schedules", _counts_unless_it_says(each))
-    ]
+    return [f"{each.component.kind} '{each.name}'" for each in _choices(stage) if not _counts(each)]
 
 
 def only_retimes(stage: Choice) -> bool:
     """Whether a stage adjusts an earlier schedule without a search, which counts as one."""
-    return getattr(stage.component.target, "needs_schedule", False) and not _searches(stage)
+    return StageTraits.of(stage.component.target).needs_schedule and not _searches(stage)
 
 
-def _counts_unless_it_says(choice: Choice) -> bool:
+def _counts(choice: Choice) -> bool:
+    if (said := Traits.of(choice.component.target).counts_schedules) is not None:
+        return said
     # An improver exists to place activities by itself, and so does a stage with no optimiser.
     if choice.component.kind == "stage":
         return _searches(choice) or only_retimes(choice)

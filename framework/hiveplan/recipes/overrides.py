@@ -10,6 +10,7 @@ from hiveplan.components.choices import Choice, choose
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.documents import Items, Table, parse_document
+from hiveplan.traits import OptimiserTraits
 
 Place = tuple[str, int | None]
 
@@ -176,5 +177,5 @@ def _names(items: list[Any]) -> list[str]:
 def _follow_optimiser(stage: Table, registry: Registry) -> None:
     """A new optimiser that declares its encoding replaces the recipe's."""
     optimiser = choose(registry, "optimiser", stage, "optimiser")
-    if getattr(optimiser.component.target, "encoding", None):
+    if OptimiserTraits.of(optimiser.component.target).encoding:
         stage.pop("encoding", None)

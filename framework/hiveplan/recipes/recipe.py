@@ -17,6 +17,7 @@ from hiveplan.files.source import Source
 from hiveplan.recipes.counting import only_retimes, uncountable
 from hiveplan.recipes.overrides import apply_setting, editable, without_share
 from hiveplan.recipes.uncertainty import with_one_model
+from hiveplan.traits import OptimiserTraits, StageTraits
 
 RECIPE_FORMAT = 1
 RECIPE_KEYS = (
@@ -126,7 +127,7 @@ def load_recipe(
     stages = tuple(_stage(stage, registry) for stage in document["stages"])
     choices = with_one_model([stage.choice for stage in stages])
     stages = tuple(map(RecipeStage, choices, (stage.share for stage in stages)))
-    if getattr(stages[0].choice.component.target, "needs_schedule", False):
+    if StageTraits.of(stages[0].choice.component.target).needs_schedule:
         cause = f"the stage '{stages[0].choice.name}' needs an earlier stage's schedule"
         raise error_at(document["stages"], 0, cause)
     if not any(stage.share for stage in stages):
@@ -259,7 +260,7 @@ def _stage(stage: Table, registry: Registry) -> RecipeStage:
         built = choice.build()
     except InputError as error:
         raise error_at(stage, "name", error.cause) from None
-    refusal = getattr(getattr(built, "optimiser", None), "refusal", None)
+    refusal = OptimiserTraits.of(getattr(built, "optimiser", None)).refusal
     if refusal is not None and (reason := refusal(built)):
         name = choice.values["optimiser"].name
         cause = f"optimiser '{name}' cannot run the stage '{choice.name}': {reason}"
@@ -271,7 +272,7 @@ def _stage(stage: Table, registry: Registry) -> RecipeStage:
 
 def _with_needed_encoding(choice: Choice, stage: Table, registry: Registry) -> Choice:
     optimiser = choice.values["optimiser"]
-    needed = getattr(optimiser.component.target, "encoding", None)
+    needed = OptimiserTraits.of(optimiser.component.target).encoding
     if not needed or needed == choice.values["encoding"].name:
         return choice
     encoding = choose(registry, "encoding", [needed], 0)

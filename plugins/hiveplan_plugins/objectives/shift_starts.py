@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hiveplan import Population, Schedule, Search, sound_for
 from hiveplan.protocols import Step
+from hiveplan.traits import ObjectiveTraits
 
 _MOVES_IN_A_STEP, _SCREENED_IN_A_STEP = 16, 64
 
@@ -27,8 +28,8 @@ class _Descent:
         self._stuck = False
         # Where the objective can value moves quickly, only the outcome of a step is submitted.
         plain = not search.constraints and len(search.objectives) == 1
-        plain = plain and not getattr(search.objective, "maximise", False)
-        self._in_same_order = getattr(search.objective, "in_same_order", None) if plain else None
+        traits = ObjectiveTraits.of(search.objective)
+        self._in_same_order = traits.in_same_order if plain and not traits.maximise else None
 
     def __call__(self, offered: Population, effort: int) -> None:
         search = self._search

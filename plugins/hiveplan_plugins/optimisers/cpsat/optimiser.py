@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from hiveplan import Population, Search, parameter
 from hiveplan.protocols import SearchSetup
+from hiveplan.traits import ObjectiveTraits
 
 _CLIMBERS = 10
 _PATIENCE_PER_ACTIVITY = 1000
@@ -36,7 +37,7 @@ class CpSat:
     counts_schedules = False
 
     def refusal(self, setup: SearchSetup) -> str | None:
-        if not getattr(setup.objective, "is_makespan", False):
+        if not ObjectiveTraits.of(setup.objective).is_makespan:
             return (
                 "it can only minimise the makespan. Use --recipe exact without --optimiser, "
                 "which runs it in stage 1 alone, or --recipe makespan."
