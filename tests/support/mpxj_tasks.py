@@ -1,17 +1,6 @@
-"""Prints, as JSON, the tasks that MPXJ finds in each file on the command line."""
+"""The tasks that MPXJ finds in a file. Needs a JVM."""
 
-import json
-import sys
-
-import jpype
-import mpxj  # noqa: F401  (puts its jars on the class path)
-
-
-def java(name):
-    try:
-        return jpype.JClass(f"org.mpxj.{name}")
-    except TypeError:
-        return jpype.JClass(f"net.sf.mpxj.{name}")
+from hiveplan_plugins.planning.programs.mpxj_script import java
 
 
 def tasks(path):
@@ -49,8 +38,3 @@ def tasks(path):
         for task in project.getTasks()
         if not task.getSummary() and int(task.getID())
     ]
-
-
-if __name__ == "__main__":
-    jpype.startJVM("-XX:TieredStopAtLevel=1")
-    print(json.dumps([tasks(path) for path in sys.argv[1:]]))

@@ -229,14 +229,27 @@ def test_a_conflict_with_resources_is_named_too():
     assert "'B' is due on Thu 4 Mar 2027, and misses that by 2 working days." in result.warnings
 
 
-@pytest.mark.parametrize(("first", "outcome"), [("03-03", "link gives way"), ("03-08", "not kept")])
+@pytest.mark.parametrize(("first", "outcome"), [("03-03", "link gives way"), ("03-08", "is due")])
 def test_the_files_dates_show_what_gives_way_in_a_conflict(first, outcome):
     fixed = {"ConstraintType": 2, "ConstraintDate": "2027-03-03T08:00:00"}
     tasks = dated(1, "A", 40, "03-01", "03-05"), dated(2, "B", 8, first, first, after(1), **fixed)
     result = planned(document(*tasks, HonorConstraints=1))
     assert days(result)["B"] == f"{first} {first}"
-    assert "Wed 3 Mar 2027, and misses that by 3 working days" in result.warnings[0]
-    assert outcome in result.warnings[0]
+    [warning] = result.warnings
+    assert "Wed 3 Mar 2027, and misses that by 3 working days" in warning and outcome in warning
+
+
+def test_the_dates_that_links_do_not_explain_are_counted():
+    tasks = (
+        dated(1, "A", 8, "03-01", "03-01"),
+        dated(2, "B", 8, "03-02", "03-02"),
+        dated(3, "C", 8, "03-04", "03-04", after(2)),
+        dated(4, "D", 8, "03-05", "03-05", after(3)),
+    )
+    assert read_text(document(*tasks)).warnings == (
+        "2 of 4 tasks are held to their dates in the file, later than the links need: 'B', 'C' "
+        "(1 with no predecessor)",
+    )
 
 
 def test_a_milestone_keeps_its_morning():

@@ -1,22 +1,20 @@
 """Files that need Java. One JVM reads them all, and its answers stand in for the script's."""
 
-import hashlib
 import importlib.util
-import shutil
-import subprocess
-import sys
-from pathlib import Path
+import os
+from datetime import date
 
 import pytest
 
 import hiveplan
 from hiveplan import InputError
-from hiveplan_plugins.planning.programs import through_mpxj
-from tests.support.plans import quickly, read_text
-from tests.support.project_xml import after, calendars, crew, dated, day_off, document
+from hiveplan_plugins.planning.programs import mpxj_script
+from tests.support import mpxj_judge
+from tests.support.java import in_java, needs_java, shared_java
+from tests.support.plans import quickly, read_text, typed_links
+from tests.support.project_xml import after, calendars, crew, dated, day_off, document, element
 from tests.support.shared import SHARED, needs_shared
 
-SAMPLES = sorted((SHARED / "cases" / "formats").glob("*"))
 PLAN = document(
     dated(1, "Groundwork", 64, "03-01", "03-11", Summary=1, OutlineLevel=1, OutlineNumber=1),
     dated(2, "Dig", 40, "03-01", "03-08", OutlineLevel=2, OutlineNumber=1.1),
@@ -54,29 +52,21 @@ GANTT = """<?xml version="1.0" encoding="UTF-8"?>
 </project>
 """
 
-needs_java = pytest.mark.skipif(
-    not (shutil.which("java") and importlib.util.find_spec("mpxj")), reason="needs Java and mpxj"
-)
-
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formats")
     (folder / "first.xml").write_text(PLAN, "utf-8")
     (folder / "kiosk.gan").write_text(GANTT, "utf-8")
-    script = Path(__file__).parents[2] / "support" / "mpxj_formats.py"
-    files = folder / "first.xml", folder / "kiosk.gan", *SAMPLES
-    subprocess.run([sys.executable, "-P", script, folder, *files], check=True)
+    for each in ("MSPDI", "MPX", "XER", "PMXML", "PLANNER", "JSON", "SDEF"):
+        in_java(mpxj_judge.write, folder / "first.xml", folder / f"plan.{each.lower()}", each)
     return folder
 
 
 @pytest.fixture
-def folder(written, monkeypatch):
-    def answer(data):
-        return 0, (written / hashlib.sha256(data).hexdigest()).read_text("utf-8")
-
-    monkeypatch.setattr(through_mpxj, "run_mpxj", answer)
-    return written
+def folder(written):
+    with shared_java():
+        yield written
 
 
 def days(path, **options):
@@ -97,6 +87,29 @@ def test_every_format_gives_the_same_schedule(folder, suffix):
 
 
 @needs_java
+@pytest.mark.parametrize("suffix", ["mspdi", "mpx", "xer", "pmxml", "planner", "json", "sdef"])
+def test_every_format_gives_the_links_units_and_calendar_themselves(folder, suffix):
+    project = hiveplan.read(folder / f"plan.{suffix}")
+    floor = "Caf? floor" if suffix == "sdef" else "Café floor"
+    assert typed_links(project) == {
+        ("Dig", floor, "FS", 1),
+        ("Dig", "Fence", "SS", 2),
+        (floor, "Roof", "FS", 0),
+        ("Fence", "Roof", "FF", 0),
+    }
+    assert (project.calendar.week, project.calendar.holidays) == (
+        hiveplan.Calendar().week,
+        (date(2027, 3, 3),),
+    )
+    if suffix != "sdef":
+        [ann] = project.resources
+        used = {each.name: each.modes[0].demands[0] / ann.scale for each in project.activities}
+        assert [used[name] for name in ("Dig", floor, "Fence", "Roof")] == [1, 1, 1, 0]
+        assert ann.capacity == ann.scale
+    assert not [each for each in project.warnings if "held" in each]
+
+
+@needs_java
 def test_sdef_which_has_no_resources_gives_the_plain_plan(folder):
     plain = days(folder / "first.xml", ignore_resources=True)
     assert list(days(folder / "plan.sdef").values()) == list(plain.values())
@@ -112,6 +125,55 @@ def test_ganttproject(folder):
     }
     assert days(path)["Clad"] == "03-12 03-17"
     assert [each.id for each in hiveplan.read(path).activities[1:-1]] == ["4", "5", "7"]
+
+
+@needs_java
+@pytest.mark.parametrize(("code", "kind"), [(1, "SS"), (2, "FS"), (3, "FF"), (4, "SF")])
+def test_links_from_ganttprojects_subtasks(folder, code, kind):
+    text = GANTT.replace('id="5" type="2" difference="0"', f'id="5" type="{code}" difference="2"')
+    text = text.replace(' complete="100"', "")
+    assert typed_links(read_text(text)) >= {("Frame", "Clad", kind, 2), ("Clad", "Open", "FS", 0)}
+
+
+@needs_java
+def test_a_hammock_in_sdef_is_left_out(folder):
+    lines = (folder / "plan.sdef").read_bytes().split(b"\n")
+    marked = [
+        e[:64] + b"Y" + e[65:] if e.startswith(b"ACTV") and b"Fence" in e else e for e in lines
+    ]
+    project = read_text(b"\n".join(marked))
+    assert [each.name for each in project.activities[1:-1]] == ["Dig", "Caf? floor", "Roof"]
+
+
+@needs_java
+def test_what_mpxjs_json_writes_oddly(folder):
+    """It has no unit for a duration, a per cent in seconds, and nothing for a zero."""
+    periods = [
+        element("AvailabilityPeriod", AvailableFrom=first, AvailableTo=last, AvailableUnits=units)
+        for first, last, units in (
+            ("2027-01-01T00:00:00", "2027-03-14T23:59:00", 0),
+            ("2027-03-15T00:00:00", "2049-12-31T23:59:00", 1),
+        )
+    ]
+    rest = crew(3, Type=1, AvailabilityPeriods="".join(periods))
+    tasks = (
+        dated(1, "Dry", 48, "03-01", "", Finish="2027-03-03T08:00:00", DurationFormat=8),
+        dated(2, "Seal", 32, "03-03", "03-08", after(1)),
+        dated(3, "Buff", 8, "03-10", "03-10", after(2, 1, 25, 19)),
+    )
+    (folder / "odd.xml").write_text(document(*tasks, rest=calendars() + rest))
+    in_java(mpxj_judge.write, folder / "odd.xml", folder / "odd.json", "JSON")
+    plain = days(folder / "odd.json", ignore_resources=True)
+    assert (plain["Seal"], plain["Buff"]) == ("03-03 03-08", "03-10 03-10")
+    assert days(folder / "odd.json")["Buff"] == "03-15 03-15"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a shell")
+def test_java_is_found_behind_a_wrapper_on_the_path(monkeypatch, tmp_path):
+    (tmp_path / "java").write_text("#!/bin/sh\necho '    java.home = /opt/my java' >&2")
+    (tmp_path / "java").chmod(0o700)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert mpxj_script.java_on_path() == "/opt/my java"
 
 
 @needs_java

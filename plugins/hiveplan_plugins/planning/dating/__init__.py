@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from hiveplan.reading import StatedFinish
 from hiveplan_plugins.planning.dating.loads import keep_dates_that_fit, overloaded
 from hiveplan_plugins.planning.dating.plain import PlainPlan
-from hiveplan_plugins.planning.dating.stated import stated_finish
+from hiveplan_plugins.planning.dating.stated import held_dates, stated_finish
 from hiveplan_plugins.planning.outline import Outline
 from hiveplan_plugins.planning.parts import Moment, SupplyChange, Task, TaskLink
 
@@ -42,6 +42,7 @@ def date_tasks(plan: Plan, outline: Outline) -> Dating:
     dating.used = {task: _release(plan, task) for task in outline.leaves if task.finished}
     keep_dates_that_fit(plan, plain)
     stated = stated_finish(plan, plain, dating.sentences)
+    dating.sentences += held_dates(plain)
     first = min([0, *plain.begins.values()])
     _count_from(plan, outline.leaves, first)
     dating.levelled = {task: (at - first, span) for task, (at, span) in plain.levelled.items()}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from hiveplan import InputError
 from hiveplan_plugins.planning.dating.progress import keep_begun_mode, place_progress
 from hiveplan_plugins.planning.outline import Outline
-from hiveplan_plugins.planning.parts import Task, TaskLink, Wait
+from hiveplan_plugins.planning.parts import Task, TaskLink
 
 if TYPE_CHECKING:
     from hiveplan_plugins.planning.plan import Plan
@@ -18,7 +18,6 @@ ELAPSED = (
     "elapsed time is turned into working time at the dates that the links give, "
     "so it may be out by the days off if the task moves"
 )
-_UNEXPLAINED = Wait("the file starts it later than its links need, so it is held to that date")
 _BY_HAND = "scheduled by hand, so its date is kept, though that breaks a link into it"
 _EARLY = "dated before the project's start, so the plan begins with it"
 
@@ -28,6 +27,7 @@ class PlainPlan:
 
     `starts` is where a task's remaining work starts, and `begins` where its first work did.
     `spent` links bind no longer. `drivers` holds the link that sets each start, if one does.
+    `held` are the tasks whose dates nothing explains, each with whether a link leads to it.
     """
 
     def __init__(self, plan: Plan, outline: Outline) -> None:
@@ -43,6 +43,7 @@ class PlainPlan:
         self.drivers: dict[Task, TaskLink] = {}
         self.spent: dict[TaskLink, None] = {}
         self.levelled: dict[Task, tuple[int, int]] = {}
+        self.held: dict[Task, bool] = {}
         self.conflicts: list[str] = []
         self.grain = _grain(plan, outline)
         for task in _in_order(self.into):
@@ -139,10 +140,11 @@ class PlainPlan:
         binding = [time for link, time in needed.items() if link not in self.spent]
         if stated <= max(task.earliest_start, self.plan.status or task.earliest_start, *binding):
             return task.earliest_start
-        wait = task.wait or _UNEXPLAINED
-        if binding or wait.for_resources:
-            self.plan.warn(task.name, wait.cause)
-        if not wait.for_resources:
+        if task.wait:
+            self.plan.warn(task.name, task.wait.cause)
+        else:
+            self.held[task] = bool(binding)
+        if not (task.wait and task.wait.for_resources):
             task.earliest_start = stated
         return stated
 
@@ -165,14 +167,14 @@ class PlainPlan:
             self.drivers.pop(task, None)
             task.earliest_start = max(task.earliest_start, task.stated_start or 0)
             self.start_by_links(task, task.earliest_start, span)
-        if self.finishes[task] <= limit:
-            outcome = "As in the file, the date is kept and the link gives way"
+        if self.finishes[task] > limit:
+            # The result says by how much it is missed.
+            task.latest_finish, task.due = None, limit
         else:
-            task.latest_finish, task.due, outcome = None, limit, "The date is not kept"
-        self.conflicts.append(
-            f"task '{task.name}': it must {dates}, and misses that by {plan.span_text(missed)}. "
-            + outcome
-        )
+            cause = f"it must {dates}, and misses that by {plan.span_text(missed)}"
+            plan.warn(
+                task.name, f"{cause}. As in the file, the date is kept and the link gives way"
+            )
 
     def _settle_maximum(self, link: TaskLink) -> None:
         """A maximum lag from work that has begun is a date, which may have passed."""

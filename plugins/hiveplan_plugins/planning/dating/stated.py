@@ -12,6 +12,8 @@ from hiveplan_plugins.planning.parts import Task
 if TYPE_CHECKING:
     from hiveplan_plugins.planning.plan import Plan
 
+_MOST_NAMES = 8
+
 
 def stated_finish(plan: Plan, plain: PlainPlan, sentences: list[str]) -> StatedFinish | None:
     """Times are in working minutes. A difference is added to the front of `sentences`."""
@@ -49,6 +51,22 @@ def stated_finish(plan: Plan, plain: PlainPlan, sentences: list[str]) -> StatedF
     return StatedFinish(theirs, stated, finish, cause=cause)
 
 
+def held_dates(plain: PlainPlan) -> list[str]:
+    """Links that were lost leave the finish as it was, so only this count gives them away."""
+    if not plain.held:
+        return []
+    tasks = [task for task in plain.into if task in plain.held]
+    names = ", ".join(f"'{task.name}'" for task in tasks[:_MOST_NAMES])
+    names += f" and {len(tasks) - _MOST_NAMES} more" if len(tasks) > _MOST_NAMES else ""
+    what = "is held to its date" if len(tasks) == 1 else "are held to their dates"
+    unlinked = sum(not linked for linked in plain.held.values())
+    return [
+        f"{len(tasks)} of {len(plain.into)} tasks {what} in the file, later than the links need: "
+        + names
+        + f" ({unlinked} with no predecessor)" * bool(unlinked)
+    ]
+
+
 def _day(plan: Plan, minutes: int, *, morning: bool) -> date:
     moment: datetime = plan.calendar.moment_at(minutes - (not morning and minutes != 0))
     return moment.date()
@@ -71,6 +89,8 @@ def _why_later(plan: Plan, plain: PlainPlan, last: Task) -> str:
     start, link = plain.starts[worst], plain.drivers.get(worst)
     if worst.finished and gains[worst] > 0:
         return f"'{worst.name}' finished {plan.span_text(gains[worst])} later than planned"
+    if start == worst.resume != plan.status and gains[worst] > 0:
+        return f"'{worst.name}' does not resume until {plan.date_text(start)}"
     if any(plain.starts[each] == plan.status for each in gains if each not in plain.drivers):
         first = list(gains)[-1]
         if first.stated_finish is None or _drift(plain, first) > 0:

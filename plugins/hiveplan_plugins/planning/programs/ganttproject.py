@@ -5,19 +5,23 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from typing import Any
 
 from hiveplan import Calendar, limits
-from hiveplan_plugins.planning.programs.saved import SavedCalendar, SavedDays, SavedFile
+from hiveplan_plugins.planning.programs.saved import SavedCalendar, SavedDays, SavedFile, SavedLink
 from hiveplan_plugins.planning.programs.working_time import WorkingTime
 from hiveplan_plugins.planning.programs.xml_tree import Element
 
 _YEARS_AHEAD = 10
+_DAY = 8 * 60
+_LINK_TYPES: dict[str, Any] = {"1": "SS", "2": "FS", "3": "FF", "4": "SF"}
 
 
 def add_what_mpxj_drops(root: Element, saved: SavedFile) -> None:
-    """Yearly holidays, worked weekends, resources' days off, and the file's own ids."""
+    """Links from subtasks, yearly holidays, worked weekends, days off, and the file's own ids."""
     _amend_calendar(root, saved)
     _add_vacations(root, saved)
+    _add_links(root, saved)
     calendar = WorkingTime(saved).main
     elements = {_key(each, "id"): each.attributes for each in _tasks(root.all("tasks"), 0)}
     for task in saved.tasks:
@@ -46,6 +50,23 @@ def _key(element: Element, attribute: str) -> str:
     """MPXJ counts from 1 where GanttProject counts from 0."""
     text = element.attributes.get(attribute, "")
     return str(int(text) + 1) if text.isdecimal() and len(text) < 10 else text
+
+
+def _add_links(root: Element, saved: SavedFile) -> None:
+    """A task lists its successors. MPXJ reads only the lists of the outline's top level."""
+    tasks = {each.key: each for each in saved.tasks}
+    for element in _tasks(root.all("tasks", "task"), 1):
+        for depend in element.all("depend"):
+            before, task = _key(element, "id"), tasks.get(_key(depend, "id"))
+            if task is None or any(each.predecessor == before for each in task.links):
+                continue
+            try:
+                kind = _LINK_TYPES[depend.attributes.get("type", "2")]
+                lag = float(int(depend.attributes.get("difference", "0")) * _DAY)
+            except (KeyError, ValueError, OverflowError):
+                saved.notes.append(("task", task.name, "a link that cannot be read is not used"))
+            else:
+                task.links.append(SavedLink(before, kind, lag, line=depend.line))
 
 
 def _amend_calendar(root: Element, saved: SavedFile) -> None:

@@ -6,8 +6,6 @@ how much of the plan's working time it takes.
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -16,11 +14,12 @@ from hiveplan.reading import long_text
 from hiveplan_plugins.planning.dating.plain import ELAPSED
 from hiveplan_plugins.planning.parts import Task, TaskLink, TaskMode, Wait, at
 from hiveplan_plugins.planning.plan import Plan
+from hiveplan_plugins.planning.programs.out_of_sequence import override_by_progress, retain_logic
 from hiveplan_plugins.planning.programs.saved import (
     SavedFile,
     SavedLink,
-    SavedResource,
     SavedTask,
+    distinct_names,
 )
 from hiveplan_plugins.planning.programs.supplies import Supplies
 from hiveplan_plugins.planning.programs.working_time import WorkingTime
@@ -61,7 +60,7 @@ class _Mapping:
         self.plan = plan = Plan(saved.name, settles_conflicts=saved.settles_conflicts)
         for kind, name, cause in saved.notes:
             plan.warn(name, cause, kind)
-        names = _distinct_names(saved.tasks, "Task")
+        names = distinct_names(saved.tasks, "Task")
         self._rows = {each.key: each for each in saved.tasks}
         self._tasks: dict[str, Task] = {}
         deeper = [after.level for after in saved.tasks[1:]]
@@ -77,7 +76,7 @@ class _Mapping:
             with at(row.line, f"task '{name}'"):
                 self._describe(row, self._tasks[row.key])
             plan.add_task(self._tasks[row.key])
-        resources = _distinct_names(saved.resources, "Resource")
+        resources = distinct_names(saved.resources, "Resource")
         self._supplies = Supplies(plan, saved, self._time, self._tasks, resources)
         for key, task in self._tasks.items():
             with at(task.line, f"task '{task.name}'"):
@@ -86,6 +85,10 @@ class _Mapping:
             for link in self._rows[key].links:
                 with at(link.line, f"task '{task.name}'"):
                     self._add_link(link, self._rows[key], task)
+        if saved.out_of_sequence == "RETAINED_LOGIC":
+            retain_logic(plan)
+        elif saved.out_of_sequence == "PROGRESS_OVERRIDE":
+            override_by_progress(plan)
 
     def _set_calendar_and_dates(self) -> None:
         plan, saved = self.plan, self._saved
@@ -132,6 +135,8 @@ class _Mapping:
             return
         if row.percent or row.actual_start or row.actual_finish:
             self._add_progress(row, task)
+            if (resume := self._minutes(row.suspended_until)) and not task.finished:
+                task.resume = max(resume, task.resume or resume)
         else:
             self._fit_duration(row, task)
             task.wait = self._wait(row, task)
@@ -143,7 +148,7 @@ class _Mapping:
         if moment and (time := self._minutes(moment)) is not None:
             calendar, instant = self.plan.calendar, not task.modes[0].duration
             opens, closes = (calendar.moment_at(time - each).date() for each in (0, 1))
-            task.morning = instant and opens == moment.date() != closes
+            task.morning = instant and (row.start_milestone or opens == moment.date() != closes)
 
     def _fit_duration(self, row: SavedTask, task: Task) -> None:
         mode, warn = task.modes[0], self.plan.warn
@@ -259,8 +264,9 @@ class _Mapping:
         """In the plan's working minutes where the file's dates allow, and whether it is not."""
         lag, lags_on = link.lag, self._saved.lags_on
         elapsed = link.measure == "elapsed" or lags_on == "clock"
-        if link.measure == "percent":
-            lag, elapsed = lag * (before.duration or 0) / 100, before.elapsed
+        if link.measure.endswith("percent"):
+            lag = lag * (before.duration or 0) / 100
+            elapsed = before.elapsed or link.measure.startswith("elapsed")
         key = {"predecessor": before.calendar, "successor": row.calendar}.get(lags_on, "")
         moment = before.start if link.kind[0] == "S" else before.finish
         if not lag or not (elapsed or self._time.differs(key)):
@@ -274,18 +280,3 @@ class _Mapping:
             own = self._time.of(key)
             end = own.moment_at(own.minutes_until(moment) + round(lag), finish=lag > 0)
         return self.plan.calendar.minutes_until(end) - time, False
-
-
-def _distinct_names(rows: Sequence[SavedTask | SavedResource], kind: str) -> list[str]:
-    """Programs let names repeat or be missing. The id tells such rows apart."""
-    counts = Counter(each.name for each in rows)
-    names = []
-    for each in rows:
-        name = each.name
-        if not name or counts[name] > 1:
-            name = f"{name or kind} (#{each.id or each.key})"
-            while name in counts:
-                name += "'"
-            counts[name] = 1
-        names.append(name)
-    return names

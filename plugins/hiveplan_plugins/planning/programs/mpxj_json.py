@@ -21,6 +21,7 @@ from hiveplan_plugins.planning.programs.saved import (
     SavedTask,
     Shifts,
 )
+from hiveplan_plugins.planning.programs.working_time import WorkingTime
 
 Fields = dict[str, Any]
 
@@ -56,10 +57,14 @@ def _saved(document: Fields) -> SavedFile:
     )
     if primavera:
         saved.lags_on = LAG_CALENDARS.get(project.get("relationship_lag_calendar"), "successor")
+        rule = project.get("scheduling_progressed_activities")
+        if rule in ("RETAINED_LOGIC", "PROGRESS_OVERRIDE"):
+            saved.out_of_sequence = rule
     for each in document.get("calendars", ()):
         saved.calendars[str(each["unique_id"])] = _calendar(each, saved)
     rows = [each for each in document.get("tasks", ()) if not each.get("null")]
     saved.tasks = [_task(e, primavera) for e in rows if e.get("unique_id") and e.get("name")]
+    _mark_elapsed(saved)
     resources = document.get("resources", ())
     saved.resources = [_resource(each) for each in resources if each.get("name")]
     known = {each.key for each in saved.resources}
@@ -67,7 +72,20 @@ def _saved(document: Fields) -> SavedFile:
         if (key := str(each.get("resource_unique_id"))) in known:
             units = _number(each, "assignment_units") / 100
             saved.assignments.append(SavedAssignment(str(each.get("task_unique_id")), key, units))
+            if primavera:
+                remaining = _number(each, "remaining_assignment_units") / 100
+                saved.assignments[-1].remaining_units = remaining
     return saved
+
+
+def _mark_elapsed(saved: SavedFile) -> None:
+    """The JSON has no units. An elapsed duration is the whole time between a task's dates."""
+    time = WorkingTime(saved)
+    for task in saved.tasks:
+        if task.start and task.finish and task.duration:
+            until = time.of(task.calendar).minutes_until
+            on_the_clock = (task.finish - task.start).total_seconds() / 60
+            task.elapsed = task.duration == on_the_clock > until(task.finish) - until(task.start)
 
 
 def _calendar(fields: Fields, saved: SavedFile) -> SavedCalendar:
@@ -107,7 +125,7 @@ def _task(fields: Fields, primavera: bool) -> SavedTask:
         int(fields.get("outline_level", 1)),
         duration=_number(fields, "duration") / 60,
         section=primavera and not kind,
-        spanning=kind in SPANNING,
+        spanning=kind in SPANNING or bool(fields.get("hammock_code")),
         active=bool(fields.get("active")),
         manual=fields.get("task_mode") == "MANUALLY_SCHEDULED",
         start=_moment(fields, "start"),
@@ -121,6 +139,7 @@ def _task(fields: Fields, primavera: bool) -> SavedTask:
         actual_finish=_moment(fields, "actual_finish"),
         remaining=remaining or None,
         resume=_moment(fields, "remaining_early_start" if primavera else "resume"),
+        suspended_until=_moment(fields, "resume") if primavera else None,
         links=[_link(each) for each in fields.get("predecessors", ())],
     )
 
@@ -129,7 +148,8 @@ def _link(fields: Fields) -> SavedLink:
     kind: Any = LINK_KINDS[LINK_KINDS.index(fields.get("type", "FS"))]
     link = SavedLink(str(fields["predecessor_task_unique_id"]), kind, _number(fields, "lag") / 60)
     if (unit := str(fields.get("lag_units", ""))).endswith("%"):
-        link.lag, link.measure = _number(fields, "lag"), "percent"
+        # MPXJ writes a per cent as if it were so many minutes.
+        link.measure = "elapsed percent" if unit.startswith("e") else "percent"
     elif unit.startswith("e"):
         link.measure = "elapsed"
     return link
@@ -142,17 +162,19 @@ def _resource(fields: Fields) -> SavedResource:
 
     resource = SavedResource(str(fields["unique_id"]), str(fields["name"]))
     resource.calendar = str(fields.get("calendar_unique_id", ""))
+    resource.role = bool(fields.get("role"))
     if fields.get("type") in ("MATERIAL", "COST"):
         resource.kind = fields["type"].lower()
     resource.availability = [
-        Availability(limit(each, "start"), limit(each, "end"), _number(each, "units", 100) / 100)
+        Availability(limit(each, "start"), limit(each, "end"), _number(each, "units") / 100)
         for each in fields.get("availability_table", ())
     ]
     return resource
 
 
-def _number(fields: Fields, key: str, default: float = 0) -> float:
-    if not abs(number := float(fields.get(key, default))) < 1e15:
+def _number(fields: Fields, key: str) -> float:
+    """MPXJ leaves a zero out."""
+    if not abs(number := float(fields.get(key, 0))) < 1e15:
         raise ValueError(f"{key} is out of range")
     return number
 

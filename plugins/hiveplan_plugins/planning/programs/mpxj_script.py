@@ -1,12 +1,17 @@
-"""Writes what MPXJ reads in a file as the JSON of a `SavedFile`: `mpxj_script.py FILE OUT`.
+"""`mpxj_script.py FILE OUT [FORMAT]` writes what MPXJ reads in a file.
 
-It runs as a process of its own, because a JVM takes over signals and never unloads.
+OUT gets the JSON of a `SavedFile`, or the plan in one of MPXJ's formats. It runs as a process of
+its own, because a JVM takes over signals and never unloads.
 """
 
 from __future__ import annotations
 
 import functools
 import json
+import os
+import re
+import shutil
+import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,9 +34,20 @@ def start_java() -> None:
     import jpype
     import mpxj  # noqa: F401  (puts its jars on the class path)
 
+    if not Path(os.environ.get("JAVA_HOME") or os.devnull).is_dir() and (home := java_on_path()):
+        os.environ["JAVA_HOME"] = home
     # A short run is over before the optimising compiler pays.
     options = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Djava.awt.headless=true"]
     jpype.startJVM(*options, convertStrings=True)
+
+
+def java_on_path() -> str | None:
+    """Its home, where JPype does not look. The command may be a wrapper, so it is asked."""
+    if (command := shutil.which("java")) is None:
+        return None
+    asked = subprocess.run([command, "-XshowSettings:properties", "-version"], capture_output=True)
+    found = re.search(r"java\.home = (.+)", os.fsdecode(asked.stderr))
+    return found[1].strip() if found else None
 
 
 @functools.cache
@@ -41,12 +57,48 @@ def java(name: str) -> Any:
     return jpype.JClass(name if name.startswith("java.") else f"org.mpxj.{name}")
 
 
-def saved_file(path: str) -> dict[str, Any] | None:
+def read(path: str) -> Any:
     project = java("reader.UniversalProjectReader")().read(path)
     if project is None and b"<project" in Path(path).read_bytes():
         # MPXJ knows GanttProject's files only by an attribute that they need not have.
         project = java("ganttproject.GanttProjectReader")().read(path)
+    return project
+
+
+def saved_file(path: str) -> dict[str, Any] | None:
+    project = read(path)
     return None if project is None else _Description(project).whole()
+
+
+def convert(path: str, out: str, to: str) -> None:
+    project = read(path)
+    if to != "MSPDI" and project.getProjectProperties().getFileApplication() != "Primavera":
+        _prepare_for_primavera(project)
+    if to == "MSPDI":
+        writer = java("mspdi.MSPDIWriter")()
+        writer.setWriteTimephasedData(True)
+    else:
+        writer = java("writer.UniversalProjectWriter")(java("writer.FileFormat").valueOf(to))
+    writer.write(project, out)
+
+
+def _prepare_for_primavera(project: Any) -> None:
+    """P6 schedules by fields that other programs do not have."""
+    properties = project.getProjectProperties()
+    properties.setRelationshipLagCalendar(java("RelationshipLagCalendar").SUCCESSOR)
+    properties.setPlannedStart(properties.getStartDate())
+    properties.setStatusDate(properties.getStatusDate() or properties.getStartDate())
+    for task in project.getTasks():
+        if not task.hasChildTasks():
+            task.setActivityID(task.getText(1) or _text(task.getID()))
+            own = task.getIgnoreResourceCalendar() or not any(
+                each.getResource().getCalendar() for each in task.getResourceAssignments()
+            )
+            kind = "TASK_DEPENDENT" if own else "RESOURCE_DEPENDENT"
+            if task.getMilestone():
+                opens = task.getEffectiveCalendar().getNextWorkStart(task.getStart())
+                kind = "START_MILESTONE" if opens == task.getStart() else "FINISH_MILESTONE"
+            task.setActivityType(java("ActivityType").valueOf(kind))
 
 
 class _Description:
@@ -73,6 +125,7 @@ class _Description:
             if str(each.getUniqueID()) in used or (each.getName() and not self.primavera)
         ]
         lags_on = _name(properties.getRelationshipLagCalendar()) if self.primavera else ""
+        progress = _name(properties.getSchedulingProgressedActivities()) if self.primavera else ""
         planned = properties.getPlannedStart() if self.primavera else None
         return {
             "name": properties.getProjectTitle() or properties.getName() or "",
@@ -82,6 +135,7 @@ class _Description:
             "calendar": self._calendar(self.project.getDefaultCalendar()),
             "backwards": _name(properties.getScheduleFrom()) == "FINISH",
             "lags_on": LAG_CALENDARS.get(lags_on, "successor"),
+            "out_of_sequence": progress or "ACTUAL_DATES",
             "tasks": tasks,
             "resources": resources,
             "assignments": assignments,
@@ -106,6 +160,9 @@ class _Description:
         if task.getExternalTask():
             cause = "it belongs to another project, but is planned with this one"
             self.notes.append(("task", name, cause))
+        if task.getSuspendDate() and not (task.getResume() or task.getActualFinish()):
+            cause = "it is suspended with no date to resume, so it is planned to go on"
+            self.notes.append(("task", name, cause))
         constraints = (
             (task.getConstraintType(), task.getConstraintDate()),
             (task.getSecondaryConstraintType(), task.getSecondaryConstraintDate()),
@@ -121,6 +178,7 @@ class _Description:
             percent = 0
         return {
             "key": str(task.getUniqueID()),
+            "project": _text(self.properties.getUniqueID()) if self.primavera else "",
             "name": name,
             "id": "" if section else task.getActivityID() or _text(task.getID()),
             "wbs": "" if self.primavera and kind else task.getWBS() or "",
@@ -128,8 +186,10 @@ class _Description:
             "duration": self._minutes(duration),
             "elapsed": duration is not None and bool(duration.getUnits().isElapsed()),
             "milestone": bool(task.getMilestone()),
+            "start_milestone": kind == "START_MILESTONE",
             "section": bool(section or task.hasChildTasks()),
-            "spanning": kind in SPANNING and not task.hasChildTasks(),
+            "spanning": (kind in SPANNING or bool(task.getHammockCode()))
+            and not task.hasChildTasks(),
             "active": bool(task.getActive()),
             "manual": _name(task.getTaskMode()) == "MANUALLY_SCHEDULED",
             "start": _moment(task.getStart()),
@@ -143,6 +203,7 @@ class _Description:
             "actual_finish": _moment(task.getActualFinish()),
             "remaining": remaining if self.primavera and resume else remaining or None,
             "resume": _moment(resume),
+            "suspended_until": _moment(task.getResume()) if self.primavera else None,
             "links": [self._link(each) for each in task.getPredecessors()],
         }
 
@@ -150,11 +211,12 @@ class _Description:
         lag, predecessor = link.getLag(), link.getPredecessorTask()
         unit = "" if lag is None else _name(lag.getUnits())
         percent = unit.endswith("PERCENT")
+        measure = " ".join(word.lower() for word in ("ELAPSED", "PERCENT") if word in unit)
         return {
             "predecessor": "" if predecessor is None else str(predecessor.getUniqueID()),
             "kind": "".join(word[0] for word in _name(link.getType()).split("_")) or "FS",
             "lag": float(lag.getDuration()) if percent else self._minutes(lag) or 0,
-            "measure": "percent" if percent else "elapsed" if "ELAPSED" in unit else "working",
+            "measure": measure or "working",
         }
 
     def _resource(self, resource: Any) -> dict[str, Any]:
@@ -175,13 +237,16 @@ class _Description:
             "units": _share(resource.getMaxUnits()),
             "calendar": self._calendar(resource.getCalendar()),
             "availability": periods,
+            "role": bool(resource.getRole()),
         }
 
     def _assignment(self, assignment: Any) -> dict[str, Any]:
+        remaining = assignment.getRemainingUnits() if self.primavera else None
         return {
             "task": str(assignment.getTaskUniqueID()),
             "resource": str(assignment.getResource().getUniqueID()),
             "units": _share(assignment.getUnits()),
+            "remaining_units": None if remaining is None else _share(remaining),
         }
 
     def _calendar(self, calendar: Any) -> str:
@@ -234,13 +299,16 @@ def _share(percent: Any) -> float:
     return 1.0 if percent is None else _number(percent) / 100
 
 
-def main(path: str, out: str) -> int:
+def main(path: str, out: str, to: str = "") -> int:
     try:
         start_java()
     except Exception as error:
         Path(out).write_text(str(error), "utf-8")
         return NO_JAVA
     try:
+        if to:
+            convert(path, out, to)
+            return 0
         saved = saved_file(path)
     except java("java.lang.Throwable") as error:
         causes = (each.getMessage() for each in (error, error.getCause()) if each is not None)

@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 
 from hiveplan import InputError, Project, Source, limits
 from hiveplan_plugins.planning.parts import at, within_limit
+from hiveplan_plugins.planning.programs.reading import read_saved
 from hiveplan_plugins.planning.programs.saved import (
+    PROJECT_XML,
     Availability,
     SavedAssignment,
     SavedFile,
@@ -17,7 +19,6 @@ from hiveplan_plugins.planning.programs.saved import (
     SavedResource,
     SavedTask,
 )
-from hiveplan_plugins.planning.programs.undated import with_former_reading
 from hiveplan_plugins.planning.programs.xml_calendars import saved_calendar
 from hiveplan_plugins.planning.programs.xml_tree import Element, parse_xml
 
@@ -26,7 +27,8 @@ Value = TypeVar("Value")
 _OPENING = re.compile(r"\s*<(?:\?xml|!DOCTYPE|!--|(?:\w+:)?Project\b)")
 _LINK_TYPES: dict[str, Any] = {"0": "FF", "1": "FS", "2": "SF", "3": "SS"}
 # Formats of durations and lags. Project adds 32 to mark an estimate.
-_ELAPSED, _PERCENT = (4, 6, 8, 10, 12), (19, 20)
+_ELAPSED = (4, 6, 8, 10, 12)
+_PERCENT: dict[Any, Any] = {19: "percent", 20: "elapsed percent"}
 _CONSTRAINTS = {
     "1": "AS_LATE_AS_POSSIBLE",
     "2": "MUST_START_ON",
@@ -55,7 +57,7 @@ def read_project_xml(source: Source) -> Project | None:
     if root.tag != "Project":
         raise source.error(f"this XML holds <{root.tag}>, not a Microsoft <Project>", root.line)
     with at(root.line):
-        return with_former_reading(_Reader(root, source.path.stem).saved)
+        return read_saved(_Reader(root, source.path.stem).saved, source, PROJECT_XML)
 
 
 class _Reader:
@@ -213,6 +215,6 @@ def _link(link: Element) -> SavedLink:
         raise InputError("the link names no predecessor")
     key, lag = link.text("PredecessorUID"), float(link.number("LinkLag"))
     if (unit := link.number("LagFormat") % 32) in _PERCENT:
-        return SavedLink(key, kind, lag, "percent", link.line)
+        return SavedLink(key, kind, lag, _PERCENT[unit], link.line)
     # Whatever unit it is shown in, a lag is stored in tenths of a minute.
     return SavedLink(key, kind, lag / 10, "elapsed" if unit in _ELAPSED else "working", link.line)

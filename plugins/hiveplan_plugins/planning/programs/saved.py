@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import ClassVar, Literal, NamedTuple
 
 Shifts = tuple[tuple[int, int], ...]
+
+PROJECT_XML, MPP, MPX = "Project XML", "Microsoft Project", "Microsoft Project MPX"
+XER, P6_XML = "Primavera XER", "Primavera P6 XML"
 
 
 class SavedDays(NamedTuple):
@@ -35,7 +40,7 @@ class SavedLink:
     predecessor: str
     kind: Literal["FS", "SS", "FF", "SF"] = "FS"
     lag: float = 0
-    measure: Literal["working", "elapsed", "percent"] = "working"
+    measure: Literal["working", "elapsed", "percent", "elapsed percent"] = "working"
     line: int | None = None
 
 
@@ -52,6 +57,7 @@ class SavedTask:
     duration: float | None = None
     elapsed: bool = False
     milestone: bool = False
+    start_milestone: bool = False
     section: bool = False
     spanning: bool = False
     active: bool = True
@@ -68,7 +74,10 @@ class SavedTask:
     actual_finish: datetime | None = None
     remaining: float | None = None
     resume: datetime | None = None
+    suspended_until: datetime | None = None
     links: list[SavedLink] = field(default_factory=list)
+    project: str = ""
+    """The key of its project, in a file that can hold several."""
 
 
 class Availability(NamedTuple):
@@ -87,6 +96,7 @@ class SavedResource:
     calendar: str = ""
     availability: list[Availability] = field(default_factory=list)
     line: int | None = None
+    role: bool = False
 
 
 @dataclass
@@ -96,6 +106,7 @@ class SavedAssignment:
     units: float = 1
     work: float | None = None
     line: int | None = None
+    remaining_units: float | None = None
 
 
 @dataclass
@@ -103,6 +114,7 @@ class SavedFile:
     """`lags_on` says whose calendar a lag counts on. `notes` are a kind, a name and a warning.
 
     With `settles_conflicts`, a program has weighed the constraints against the links.
+    `out_of_sequence` is Primavera's rule for work that began before its links allowed.
     """
 
     __pydantic_config__: ClassVar = {"allow_inf_nan": False}
@@ -115,8 +127,32 @@ class SavedFile:
     backwards: bool = False
     settles_conflicts: bool = True
     lags_on: Literal["predecessor", "successor", "project", "clock"] = "successor"
+    out_of_sequence: Literal["RETAINED_LOGIC", "PROGRESS_OVERRIDE", "ACTUAL_DATES"] = "ACTUAL_DATES"
     calendars: dict[str, SavedCalendar] = field(default_factory=dict)
     tasks: list[SavedTask] = field(default_factory=list)
     resources: list[SavedResource] = field(default_factory=list)
     assignments: list[SavedAssignment] = field(default_factory=list)
     notes: list[tuple[str, str, str]] = field(default_factory=list)
+
+
+class Original(NamedTuple):
+    """A file as it was read, kept so that it can be handed back."""
+
+    kind: str
+    data: bytes
+    saved: SavedFile
+
+
+def distinct_names(rows: Sequence[SavedTask | SavedResource], kind: str) -> list[str]:
+    """Programs let names repeat or be missing. The id tells such rows apart."""
+    counts = Counter(each.name for each in rows)
+    names = []
+    for each in rows:
+        name = each.name
+        if not name or counts[name] > 1:
+            name = f"{name or kind} (#{each.id or each.key})"
+            while name in counts:
+                name += "'"
+            counts[name] = 1
+        names.append(name)
+    return names

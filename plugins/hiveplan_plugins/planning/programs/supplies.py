@@ -65,7 +65,7 @@ class Supplies:
 
     def _assign(self, saved: SavedFile, tasks: dict[str, Task]) -> None:
         kinds = {each.key: each.kind for each in saved.resources}
-        rows = {each.key for each in saved.tasks}
+        rows = {each.key: each for each in saved.tasks}
         dated = any(each.start for each in saved.tasks)
         for each in saved.assignments:
             if each.task not in rows or each.resource not in kinds:
@@ -76,7 +76,8 @@ class Supplies:
                     raise InputError(cause, line=each.line)
                 self._plan.warn(key, f"an assignment names no {what}, and is not used", "UID")
             elif (task := tasks.get(each.task)) and task.active:
-                units = _amount(each.units)
+                planned = each.remaining_units is None or rows[each.task].actual_finish
+                units = _amount(each.units if planned else each.remaining_units or 0)
                 if units < 0:
                     self._plan.warn(task.name, "an assignment with negative units is not used")
                     continue
@@ -93,6 +94,9 @@ class Supplies:
     ) -> None:
         stated = _amount(max((e.units for e in resource.availability), default=resource.units))
         most = max(demands.values(), default=Fraction())
+        if resource.role and not resource.availability:
+            self._plan.warn(name, "the file gives it no limit, so it has none", "role")
+            stated = Fraction(limits.NUMBER)
         if stated > _MOST_UNITS:
             # Such a number stands for no limit.
             stated = sum(demands.values(), Fraction(1))

@@ -5,7 +5,6 @@ A result that was stored then belongs to this reading, and opens with it.
 
 from __future__ import annotations
 
-import functools
 from dataclasses import replace
 
 from hiveplan import Project
@@ -16,13 +15,7 @@ from hiveplan_plugins.planning.programs.saved import SavedFile, SavedLink, Saved
 _CLOCK_HOURS_PER_WORKING_HOUR = 3
 
 
-def with_former_reading(saved: SavedFile) -> Project:
-    project = project_from(saved)
-    record = replace(project.record, formerly=functools.partial(_undated, saved))
-    return replace(project, record=record)
-
-
-def _undated(saved: SavedFile) -> Project:
+def undated(saved: SavedFile) -> Project:
     inactive = {task.key for task in saved.tasks if not task.active}
     tasks = [
         SavedTask(

@@ -10,7 +10,13 @@ from datetime import date, datetime
 
 from hiveplan import Calendar, limits
 from hiveplan_plugins.planning.parts import at, within_limit
-from hiveplan_plugins.planning.programs.saved import SavedCalendar, SavedFile, Shifts
+from hiveplan_plugins.planning.programs.saved import (
+    SavedCalendar,
+    SavedFile,
+    SavedLink,
+    SavedTask,
+    Shifts,
+)
 
 _DAY = 24 * 60
 # Exceptions are kept from a year before the file's first date to ten after its last.
@@ -39,6 +45,16 @@ class WorkingTime:
     def of(self, key: str) -> Calendar:
         """The project's calendar stands in for one that is unknown or has no working time."""
         return self._resolved(key) or self._resolved(self._saved.calendar) or self._standard
+
+    def of_task(self, row: SavedTask) -> Calendar:
+        return self.main
+
+    def after_lag(
+        self, moment: datetime, link: SavedLink, before: SavedTask, row: SavedTask
+    ) -> datetime:
+        if link.measure != "working" or not link.lag or self.differs(row.calendar):
+            return moment
+        return self.main.moment_at(self.main.minutes_until(moment) + round(link.lag), finish=True)
 
     def differs(self, key: str) -> bool:
         return self.of(key) is not self.usual

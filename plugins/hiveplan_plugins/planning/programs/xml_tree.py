@@ -25,11 +25,15 @@ _DURATION = re.compile(r"(-?)P(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:(
 
 @dataclass(slots=True)
 class Element:
+    """`opens` and `closes` say where its two tags begin in the bytes of `markup`."""
+
     tag: str
     line: int
     content: str = ""
     children: list[Element] = field(default_factory=list)
     attributes: dict[str, str] = field(default_factory=dict)
+    opens: int = 0
+    closes: int = 0
     _first: dict[str, Element] | None = None
 
     def all(self, *path: str) -> list[Element]:
@@ -86,23 +90,27 @@ def _decimal(text: str) -> Fraction:
     return Fraction(parse_number(_LONG_TAIL.sub(r"\1", text), "."))
 
 
-def parse_xml(source: Source) -> Element:
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import DefusedXMLParser, ParseError
-
+def markup(source: Source) -> str:
+    """The file's text, in the encoding that it declares."""
     text = source.text
     if declared := _DECLARED.match(source.data):
         with contextlib.suppress(LookupError, ValueError):
             text = source.data.decode(declared[1].decode())
+    return _NOT_IN_XML.sub(" ", text).lstrip()
+
+
+def parse_xml(source: Source) -> Element:
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import DefusedXMLParser, ParseError
+
+    text = markup(source)
     within_limit(text.count("<") - text.count("</"), limits.XML_ELEMENTS, "XML elements", 1)
     tree = _Tree()
     parser = DefusedXMLParser(target=tree, forbid_dtd=True)
     tree.position = parser.parser
-    text = _NOT_IN_XML.sub(" ", text)
-    body = text.lstrip()
-    tree.skipped = text.count("\n", 0, len(text) - len(body))
+    tree.skipped = source.text.partition("<")[0].count("\n")
     try:
-        parser.feed(body)
+        parser.feed(text)
         parser.close()
     except DefusedXmlException:
         cause = "a DOCTYPE or an entity is not allowed; planning programs write neither"
@@ -129,11 +137,13 @@ class _Tree:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition("}")[2], self.line, attributes=attributes)
+        element.opens = self.position.CurrentByteIndex
         within_limit(len(self.open), limits.NESTING, "levels of nesting", element.line)
         self.open[-1].children.append(element)
         self.open.append(element)
         self.pieces.clear()
 
     def end(self, tag: str) -> None:
-        self.open.pop().content = "".join(self.pieces)
+        element = self.open.pop()
+        element.content, element.closes = "".join(self.pieces), self.position.CurrentByteIndex
         self.pieces.clear()

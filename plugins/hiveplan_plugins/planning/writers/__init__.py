@@ -6,7 +6,7 @@ from hiveplan import Result, hookimpl
 from hiveplan.protocols import Components
 from hiveplan.writing import StageView, gantt, notebook_html, plots, report_html, task_rows
 from hiveplan_plugins.planning.writers.fronts import front_csv, front_svg
-from hiveplan_plugins.planning.writers.project_xml import project_xml
+from hiveplan_plugins.planning.writers.programs import p6_xml, xer, xml
 from hiveplan_plugins.planning.writers.tables import Workbook, csv_table
 
 
@@ -29,7 +29,9 @@ def hiveplan_writers() -> Components:
     return {
         "csv": csv_table,
         "xlsx": Workbook,
-        "xml": project_xml,
+        "xml": xml,
+        "xer": xer,
+        "pmxml": p6_xml,
         "svg": gantt_chart,
         "json": WholeResult,
         "front.csv": front_csv,

@@ -8,21 +8,17 @@ from datetime import date, datetime, time, timedelta
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from hiveplan import Calendar, InputError, Resource, Result
+from hiveplan import Calendar, Resource
 from hiveplan.writing import Bar, Heading, Link, StageView, links_of, topological_order, xml_safe
+from hiveplan_plugins.planning.moments import moments
 
 _LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
 _FORMATS = {"minute": 3, "hour": 5, "day": 7, "week": 9}
 _START_NO_EARLIER_THAN, _FIXED_DURATION = 4, 1
 _TEXT_1 = 188743731
+_MOST_PERIODS = 100
 # The ends of the range of dates that Project knows.
 _FIRST_DATE, _LAST_DATE = datetime(1984, 1, 1), datetime(2049, 12, 31, 23, 59)
-
-
-def project_xml(result: Result, stage: str | None) -> tuple[bytes, list[str]]:
-    """Microsoft Project XML, with each task held to its start."""
-    document = ProjectXml(StageView(result, stage))
-    return document.to_bytes(), document.warnings
 
 
 class ProjectXml:
@@ -46,10 +42,7 @@ class ProjectXml:
         self._numbered = len(numbers) == len(ids) and [0, *numbers] == sorted({0, *numbers})
 
     def to_bytes(self) -> bytes:
-        try:
-            root = self._project()
-        except OverflowError:
-            raise InputError("the schedule ends after the year 9999, so it has no dates") from None
+        root = self._project()
         if self._noted:
             self.warnings.append(
                 "Project has no maximum lags, and one link between two tasks. The dates keep the "
@@ -105,24 +98,25 @@ class ProjectXml:
             if line.id and not self._numbered:
                 _add(task, "ExtendedAttribute", FieldID=_TEXT_1, Value=line.id)
         for bar in view.bars:
-            start, finish = self._dates(bar)
             for resource, amount in view.uses(bar):
-                whole, rest = self._minutes(bar.finish - bar.begin), self._remaining(bar)
-                if resource.capacity is None:
-                    whole, rest = 60, 60 * (bar.done < 1)
-                _add(
-                    assignments,
-                    "Assignment",
-                    UID=len(assignments) + 1,
-                    TaskUID=bar.number,
-                    ResourceUID=numbers[resource.name],
-                    Finish=finish,
-                    RemainingWork=_duration(amount * rest),
-                    Start=start,
-                    Units=amount,
-                    Work=_duration(amount * whole),
-                )
+                element = _add(assignments, "Assignment", UID=len(assignments) + 1)
+                _fields(element, TaskUID=bar.number, ResourceUID=numbers[resource.name])
+                self._describe_assignment(element, bar, resource, amount)
         return root
+
+    def _describe_assignment(
+        self, element: Element, bar: Bar, resource: Resource, amount: float
+    ) -> None:
+        start, finish = moments(self._calendar, bar)
+        whole, rest = self._minutes(bar.finish - bar.begin), self._remaining(bar)
+        if resource.capacity is None:
+            whole, rest = 60, 60 * (bar.done < 1)
+        _fields(element, PercentWorkComplete=round(100 * bar.done))
+        _fields(element, **({"ActualFinish": finish} if bar.done == 1 else {}))
+        _fields(element, **({"ActualStart": start} if bar.started else {}))
+        _fields(element, ActualWork=_duration(amount * (whole - rest)), Finish=finish)
+        _fields(element, RemainingWork=_duration(amount * rest), Start=start)
+        _fields(element, Units=amount, Work=_duration(amount * whole))
 
     def _add_calendar(self, calendars: Element) -> None:
         element = _add(
@@ -148,15 +142,29 @@ class ProjectXml:
         starts = [_FIRST_DATE, *(self._calendar.start_of(at) for at, _ in resource.steps[1:])]
         ends = [self._calendar.finish_of(at) for at, _ in resource.steps[1:]]
         ends.append(max(_LAST_DATE, starts[-1] + timedelta(1)))
-        for first, last, (_, capacity) in zip(starts, ends, resource.steps, strict=True):
+        steps = list(zip(starts, ends, (capacity for _, capacity in resource.steps), strict=True))
+        if len(steps) > _MOST_PERIODS:
+            # Between its periods a resource is away, so those with no capacity need no row.
+            steps = [step for step in steps if step[2]]
+        if len(steps) > _MOST_PERIODS:
+            rest = steps[_MOST_PERIODS - 1 :]
+            steps[_MOST_PERIODS - 1 :] = [(rest[0][0], rest[-1][1], max(e[2] for e in rest))]
+            self.warnings.append(
+                f"Project keeps {_MOST_PERIODS} changes of availability, so '{resource.name}' "
+                f"has its highest from {rest[0][0]:%Y-%m-%d} on"
+            )
+        for first, last, capacity in steps:
             period = _add(periods, "AvailabilityPeriod", AvailableFrom=first, AvailableTo=last)
             _fields(period, AvailableUnits=capacity / resource.scale)
 
     def _begin_task(self, tasks: Element, line: Bar | Heading, uid: int, id: object) -> Element:
-        task = _add(tasks, "Task", UID=uid, ID=id, Name=line.name)
+        # A reader tells repeated names apart by their ids. Project lets names repeat.
+        own_id = line.activity.id if isinstance(line, Bar) else line.id
+        name = line.name.removesuffix(f" (#{own_id or line.wbs})")
+        task = _add(tasks, "Task", UID=uid, ID=id, Name=name)
         _fields(task, Active=1, Manual=0, Type=_FIXED_DURATION, IsNull=0)
         _fields(task, **({"WBS": line.wbs} if line.wbs else {}), OutlineLevel=line.level)
-        start, finish = self._dates(line)
+        start, finish = moments(self._calendar, line)
         duration = _duration(self._minutes(line.finish - line.begin))
         _fields(task, Start=start, Finish=finish, Duration=duration, DurationFormat=self._format)
         return task
@@ -186,7 +194,10 @@ class ProjectXml:
         if len(notes) > bool(bar.mode_name):
             self._noted.append(f"'{bar.activity.name}'")
         notes += [f"{key}: {value}." for key, value in bar.data.items()]
-        task, (start, finish) = self._begin_task(tasks, bar, bar.number, id), self._dates(bar)
+        task, (start, finish) = (
+            self._begin_task(tasks, bar, bar.number, id),
+            moments(self._calendar, bar),
+        )
         if bar.started and bar.done < 1:
             stop = self._calendar.finish_of(bar.start) if bar.begin < bar.start else start
             _fields(task, Stop=stop, Resume=self._calendar.start_of(bar.start))
@@ -194,12 +205,8 @@ class ProjectXml:
         if bar.started:
             _fields(task, PercentComplete=round(100 * bar.done), ActualStart=start)
             _fields(task, **({"ActualFinish": finish} if bar.done == 1 else {}))
-            _fields(
-                task,
-                ActualDuration=_duration(
-                    self._minutes(bar.finish - bar.begin) - self._remaining(bar)
-                ),
-            )
+        worked = self._minutes(bar.finish - bar.begin) - self._remaining(bar)
+        _fields(task, ActualDuration=_duration(worked))
         _fields(task, RemainingDuration=_duration(self._remaining(bar)))
         # Without a constraint, Project would pull every task forward and undo the levelling.
         _fields(task, ConstraintType=_START_NO_EARLIER_THAN, CalendarUID=-1, ConstraintDate=start)
@@ -225,12 +232,6 @@ class ProjectXml:
             followed = {k.predecessor for own in view.links.values() for k in own if k.kind == "FS"}
             limits += [(bar.number, deadline) for bar in view.bars if bar.number not in followed]
         return dict(sorted(limits, key=lambda each: -each[1]))
-
-    def _dates(self, line: Bar | Heading) -> tuple[datetime, datetime]:
-        start, finish = self._calendar.start_of(line.begin), self._calendar.finish_of(line.finish)
-        if line.begin < line.finish:
-            return start, finish
-        return (start, start) if isinstance(line, Bar) and line.entry.morning else (finish, finish)
 
     def _holds(self, link: Link) -> bool:
         first, second = (self._view.bars[each - 1] for each in link[:2])

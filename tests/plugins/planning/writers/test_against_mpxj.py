@@ -1,16 +1,13 @@
 """MPXJ, which shares no code with Hiveplan, reads Project's files and our exports."""
 
-import importlib.util
-import json
-import shutil
-import subprocess
-import sys
-from pathlib import Path
+from dataclasses import replace
 
 import pytest
 
 import hiveplan
 from hiveplan.files.text import plain
+from tests.support import mpxj_judge, mpxj_tasks
+from tests.support.java import in_java, needs_java, shared_java
 from tests.support.plans import awkward_project, footbridge, quickly, read_text, typed_links
 from tests.support.shared import SHARED, needs_shared
 
@@ -27,15 +24,13 @@ activities:
 - {name: D, duration: 0, after: C}
 """
 
-needs_java = pytest.mark.skipif(
-    not (shutil.which("java") and importlib.util.find_spec("mpxj")), reason="needs Java and mpxj"
-)
-
 
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory):
     folder = tmp_path_factory.mktemp("exports")
     projects = [read_text(HOURS), awkward_project(), *map(hiveplan.read, SAVED_BY_PROJECT)]
+    # Without its origin, a plan is written as a new file.
+    projects = [replace(each, record=replace(each.record, origin=None)) for each in projects]
     results = [footbridge(), *map(quickly, projects)]
     for number, result in enumerate(results):
         result.export(folder / f"{number}.xml")
@@ -44,11 +39,7 @@ def exported(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def mpxj(exported):
-    # In a process of its own, because a JVM takes over signals and never unloads.
-    script = Path(__file__).parents[3] / "support" / "mpxj_tasks.py"
-    paths = [*exported, *SAVED_BY_PROJECT]
-    done = subprocess.run([sys.executable, script, *paths], capture_output=True, check=True)
-    return dict(zip(paths, json.loads(done.stdout.splitlines()[-1]), strict=True))
+    return {path: in_java(mpxj_tasks.tasks, str(path)) for path in (*exported, *SAVED_BY_PROJECT)}
 
 
 def their_links(tasks, project):
@@ -90,7 +81,7 @@ def test_mpxj_reads_our_exports(mpxj, exported):
     for path, result in exported.items():
         project, tasks, rows = result.project, mpxj[path], result.rows()
         calendar = project.calendar
-        assert [task["name"] for task in tasks] == [row["name"] for row in rows]
+        assert [task["name"] for task in tasks] == [row["name"].split(" (#")[0] for row in rows]
         for task, row, mode in zip(
             tasks, rows, result.schedule.chosen_modes(project)[1:], strict=False
         ):
@@ -109,3 +100,15 @@ def test_mpxj_reads_our_exports(mpxj, exported):
         theirs = their_links(tasks, project)
         assert theirs <= minimum
         assert {link[:2] for link in theirs} == {link[:2] for link in minimum}
+
+
+@needs_java
+@pytest.mark.parametrize("suffix", ["xml", "xer", "pmxml"])
+def test_mpxjs_schedulers_give_the_dates_of_a_new_file(tmp_path, suffix):
+    result, path = footbridge(), tmp_path / f"new.{suffix}"
+    with shared_java():
+        result.export(path)
+    scheduled = in_java(mpxj_judge.dates, path, scheduled=True)
+    assert {name: (start.date(), finish.date()) for name, (start, finish) in scheduled.items()} == {
+        row["name"]: (row["start"], row["finish"]) for row in result.rows()
+    }
