@@ -6,8 +6,9 @@ It imports nothing else of Hiveplan's, so that any layer may use it.
 from __future__ import annotations
 
 import copy
+import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 # By kind and old name, the component that took its place, or None if none did.
@@ -22,6 +23,22 @@ PARAMETERS: dict[tuple[str, str], dict[str, str | None]] = {}
 STAND_INS: dict[tuple[str, str], str] = {
     ("improver", "robustness_search"): "shift_starts",
 }
+
+# By public module, today's name for each class or function that has had another.
+PYTHON_NAMES: dict[str, dict[str, str]] = {
+    "hiveplan.kernels": {"Room": "SlackWorkspace", "room_for": "slack_workspace"},
+}
+
+
+def old_names_of(module: str) -> Callable[[str], Any]:
+    """A `__getattr__` for a module of `PYTHON_NAMES`."""
+
+    def find(name: str) -> Any:
+        if name not in PYTHON_NAMES[module]:
+            raise AttributeError(f"module '{module}' has no attribute '{name}'")
+        return getattr(sys.modules[module], PYTHON_NAMES[module][name])
+
+    return find
 
 
 def current_parameters(kind: str, name: str, given: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -1,5 +1,8 @@
 """Building blocks for plugins that compile their own array code. See docs/kernels.md."""
 
+from typing import TYPE_CHECKING
+
+from hiveplan import compat
 from hiveplan.arrays.narrowing import Mask
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.paths import (
@@ -13,9 +16,9 @@ from hiveplan.arrays.paths import (
     new_paths,
     weigh_arcs,
 )
-from hiveplan.arrays.problem import room_for
+from hiveplan.arrays.problem import slack_workspace
 from hiveplan.arrays.scale import budget_units, flexible_activities, renewable_work, time_unit
-from hiveplan.arrays.slack import Room, compute_free_slack, compute_total_slack
+from hiveplan.arrays.slack import SlackWorkspace, compute_free_slack, compute_total_slack
 from hiveplan.arrays.supply import check_budgets, within_capacity
 from hiveplan.jit.arrays import (
     FixedInts,
@@ -48,7 +51,7 @@ __all__ = [
     "Mask",
     "Network",
     "Paths",
-    "Room",
+    "SlackWorkspace",
     "State",
     "below",
     "budget_excess",
@@ -70,7 +73,7 @@ __all__ = [
     "new_paths",
     "random_stream",
     "renewable_work",
-    "room_for",
+    "slack_workspace",
     "sort_by",
     "subroutine",
     "time_unit",
@@ -78,3 +81,7 @@ __all__ = [
     "weigh_arcs",
     "within_capacity",
 ]
+
+if not TYPE_CHECKING:
+    __all__ += compat.PYTHON_NAMES[__name__]
+    __getattr__ = compat.old_names_of(__name__)

@@ -20,7 +20,7 @@ from hiveplan.arrays.lists import list_by_keys
 from hiveplan.arrays.narrowing import Mask, Renumbering, with_modes
 from hiveplan.arrays.network import ArcOrder, build_network, order_arcs
 from hiveplan.arrays.paths import longest_paths, new_paths
-from hiveplan.arrays.slack import Room, find_handovers, measure_slack, new_room
+from hiveplan.arrays.slack import SlackWorkspace, find_handovers, measure_slack, new_slack_workspace
 from hiveplan.jit.arrays import FixedInts, Ints, Ints2D, ints
 from hiveplan.model.project import Project
 from hiveplan.model.schedule import Schedule
@@ -127,7 +127,9 @@ class Problem:
                 self.steady.slack(*self.as_steady(chosen, times), kind), self._added, 1
             )
         slack = ints(*chosen.shape)
-        measure_slack(self.network, self.derived(room_for), chosen, times, kind == "free", slack)
+        measure_slack(
+            self.network, self.derived(slack_workspace), chosen, times, kind == "free", slack
+        )
         return slack
 
     def handovers(self, schedule: Schedule) -> list[tuple[int, int]]:
@@ -136,9 +138,11 @@ class Problem:
         if self.steady is not self:
             steady = Schedule(*(tuple(each[0]) for each in self.as_steady(modes, starts)))
             return [pair for pair in self.steady.handovers(steady) if max(pair) < self.size - 1]
-        room = self.derived(room_for)
-        count = find_handovers(self.network, room, modes[0], starts[0])
-        pairs = zip(room.givers[:count].tolist(), room.takers[:count].tolist(), strict=True)
+        workspace = self.derived(slack_workspace)
+        count = find_handovers(self.network, workspace, modes[0], starts[0])
+        pairs = zip(
+            workspace.givers[:count].tolist(), workspace.takers[:count].tolist(), strict=True
+        )
         return sorted(set(pairs))
 
     @property
@@ -234,6 +238,8 @@ class Problem:
         return np.array([originals.index(mode) for originals, mode in pairs], np.int64)
 
 
-def room_for(problem: Problem) -> Room:
+def slack_workspace(problem: Problem) -> SlackWorkspace:
     """Work arrays for the slack subroutines."""
-    return new_room(problem.network, np.array([arc.from_finish for arc in problem.arcs], np.int64))
+    return new_slack_workspace(
+        problem.network, np.array([arc.from_finish for arc in problem.arcs], np.int64)
+    )

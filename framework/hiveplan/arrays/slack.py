@@ -13,7 +13,7 @@ from hiveplan.jit.compiler import kernel, subroutine
 from hiveplan.jit.loops import sort_by
 
 
-class Room(NamedTuple):
+class SlackWorkspace(NamedTuple):
     """Work arrays for the functions below."""
 
     finish_anchored: Ints  # for each arc, 1 if it leaves its source's finish
@@ -27,9 +27,9 @@ class Room(NamedTuple):
     slack: Ints
 
 
-def new_room(network: Network, finish_anchored: Ints) -> Room:
+def new_slack_workspace(network: Network, finish_anchored: Ints) -> SlackWorkspace:
     size, resources = len(network.mode_counts), len(network.capacities)
-    return Room(
+    return SlackWorkspace(
         finish_anchored=finish_anchored,
         weights=ints(len(network.sources)),
         finishes=ints(size),
@@ -43,131 +43,146 @@ def new_room(network: Network, finish_anchored: Ints) -> Room:
 
 
 @subroutine
-def _sort_events(network: Network, room: Room, modes: Ints, starts: Ints) -> None:
+def _sort_events(network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints) -> None:
     # Ties go by activity number, so that the outcome does not depend on the previous call.
-    size, keys = len(starts), room.load
+    size, keys = len(starts), workspace.load
     for activity in range(size):
-        room.finishes[activity] = starts[activity] + network.durations[activity, modes[activity]]
+        workspace.finishes[activity] = (
+            starts[activity] + network.durations[activity, modes[activity]]
+        )
         keys[activity] = starts[activity] * size + activity
-    sort_by(room.by_start, keys)
+    sort_by(workspace.by_start, keys)
     for activity in range(size):
-        keys[activity] = room.finishes[activity] * size + activity
-    sort_by(room.by_finish, keys)
+        keys[activity] = workspace.finishes[activity] * size + activity
+    sort_by(workspace.by_finish, keys)
 
 
 @subroutine
-def _hand_over(network: Network, room: Room, modes: Ints, starts: Ints) -> int:
+def _hand_over(network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints) -> int:
     """Find the resource order: each activity takes the units that have been idle longest."""
     count, size = 0, len(starts)
     for resource in range(len(network.capacities)):
         idle, giver, released = network.capacities[resource], -1, 0
-        for taker in room.by_start:
-            if room.finishes[taker] == starts[taker]:
+        for taker in workspace.by_start:
+            if workspace.finishes[taker] == starts[taker]:
                 continue
             wanted = network.demands[taker, modes[taker], resource]
             while wanted > 0 and (idle > 0 or released < size):
                 if idle == 0:
-                    giver = room.by_finish[released]
+                    giver = workspace.by_finish[released]
                     released += 1
-                    if room.finishes[giver] > starts[giver]:
+                    if workspace.finishes[giver] > starts[giver]:
                         idle = network.demands[giver, modes[giver], resource]
                     continue
                 taken = min(idle, wanted)
                 idle -= taken
                 wanted -= taken
                 if giver >= 0:
-                    room.givers[count], room.takers[count] = giver, taker
+                    workspace.givers[count], workspace.takers[count] = giver, taker
                     count += 1
     return count
 
 
 @subroutine
-def compute_total_slack(network: Network, room: Room, modes: Ints, starts: Ints) -> None:
+def compute_total_slack(
+    network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints
+) -> None:
     """How far each start can slip, pushing others, before the project's end must move."""
-    _sort_events(network, room, modes, starts)
-    handovers = _hand_over(network, room, modes, starts)
-    slack, size = room.slack, len(starts)
+    _sort_events(network, workspace, modes, starts)
+    handovers = _hand_over(network, workspace, modes, starts)
+    slack, size = workspace.slack, len(starts)
     for activity in range(size):
         slack[activity] = max(0, starts[size - 1] - starts[activity])
     slack[0] = 0
     shrunk = 1
     while shrunk > 0:
         shrunk = 0
-        for arc in range(len(room.weights) - 1, -1, -1):
+        for arc in range(len(workspace.weights) - 1, -1, -1):
             source, target = network.sources[arc], network.targets[arc]
-            gap = max(0, starts[target] - starts[source] - room.weights[arc])
+            gap = max(0, starts[target] - starts[source] - workspace.weights[arc])
             cut = max(0, slack[source] - gap - slack[target])
             slack[source] -= cut
             shrunk |= cut
         for handover in range(handovers - 1, -1, -1):
-            giver, taker = room.givers[handover], room.takers[handover]
-            cut = max(0, slack[giver] - max(0, starts[taker] - room.finishes[giver]) - slack[taker])
+            giver, taker = workspace.givers[handover], workspace.takers[handover]
+            cut = max(
+                0, slack[giver] - max(0, starts[taker] - workspace.finishes[giver]) - slack[taker]
+            )
             slack[giver] -= cut
             shrunk |= cut
 
 
 @subroutine
 def _stop_at_overload(
-    network: Network, room: Room, modes: Ints, starts: Ints, resource: int
+    network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints, resource: int
 ) -> None:
     size, ended, load = len(starts), 0, 0
     for place in range(size):
-        activity = room.by_start[place]
+        activity = workspace.by_start[place]
         load += network.demands[activity, modes[activity], resource]
-        while ended < size and room.finishes[room.by_finish[ended]] <= starts[activity]:
-            load -= network.demands[room.by_finish[ended], modes[room.by_finish[ended]], resource]
+        while ended < size and workspace.finishes[workspace.by_finish[ended]] <= starts[activity]:
+            load -= network.demands[
+                workspace.by_finish[ended], modes[workspace.by_finish[ended]], resource
+            ]
             ended += 1
         # Only the last of several equal starts sees the true load.
-        settled = place == size - 1 or starts[room.by_start[place + 1]] > starts[activity]
-        room.load[place] = load if settled else 0
+        settled = place == size - 1 or starts[workspace.by_start[place + 1]] > starts[activity]
+        workspace.load[place] = load if settled else 0
     first = 0
-    for activity in room.by_finish:
-        finish = room.finishes[activity]
-        while first < size and starts[room.by_start[first]] < finish:
+    for activity in workspace.by_finish:
+        finish = workspace.finishes[activity]
+        while first < size and starts[workspace.by_start[first]] < finish:
             first += 1
         others = network.capacities[resource] - network.demands[activity, modes[activity], resource]
         if others < 0:
-            room.slack[activity] = 0
+            workspace.slack[activity] = 0
         for place in range(first, size):
-            overrun = starts[room.by_start[place]] - finish
-            if overrun >= room.slack[activity] or room.load[place] > others:
-                room.slack[activity] = min(room.slack[activity], overrun)
+            overrun = starts[workspace.by_start[place]] - finish
+            if overrun >= workspace.slack[activity] or workspace.load[place] > others:
+                workspace.slack[activity] = min(workspace.slack[activity], overrun)
                 break
 
 
 @subroutine
-def compute_free_slack(network: Network, room: Room, modes: Ints, starts: Ints) -> None:
+def compute_free_slack(
+    network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints
+) -> None:
     """How far each activity can overrun with no other start moved and no capacity exceeded."""
-    _sort_events(network, room, modes, starts)
-    slack, size = room.slack, len(starts)
+    _sort_events(network, workspace, modes, starts)
+    slack, size = workspace.slack, len(starts)
     for activity in range(size):
-        slack[activity] = max(0, starts[size - 1] - room.finishes[activity])
+        slack[activity] = max(0, starts[size - 1] - workspace.finishes[activity])
     slack[0] = 0
-    for arc in range(len(room.weights)):
+    for arc in range(len(workspace.weights)):
         source = network.sources[arc]
-        if room.finish_anchored[arc]:
-            gap = starts[network.targets[arc]] - starts[source] - room.weights[arc]
+        if workspace.finish_anchored[arc]:
+            gap = starts[network.targets[arc]] - starts[source] - workspace.weights[arc]
             slack[source] = min(slack[source], max(0, gap))
     for resource in range(len(network.capacities)):
-        _stop_at_overload(network, room, modes, starts, resource)
+        _stop_at_overload(network, workspace, modes, starts, resource)
 
 
 @kernel
 def measure_slack(
-    network: Network, room: Room, modes: Ints2D, starts: Ints2D, free: bool, slack: Ints2D
+    network: Network,
+    workspace: SlackWorkspace,
+    modes: Ints2D,
+    starts: Ints2D,
+    free: bool,
+    slack: Ints2D,
 ) -> None:
     for row in range(len(modes)):
-        weigh_arcs(network, modes[row], room.weights)
+        weigh_arcs(network, modes[row], workspace.weights)
         if free:
-            compute_free_slack(network, room, modes[row], starts[row])
+            compute_free_slack(network, workspace, modes[row], starts[row])
         else:
-            compute_total_slack(network, room, modes[row], starts[row])
-        for activity in range(len(room.slack)):
-            slack[row, activity] = room.slack[activity]
+            compute_total_slack(network, workspace, modes[row], starts[row])
+        for activity in range(len(workspace.slack)):
+            slack[row, activity] = workspace.slack[activity]
 
 
 @kernel
-def find_handovers(network: Network, room: Room, modes: Ints, starts: Ints) -> int:
+def find_handovers(network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints) -> int:
     """Fill `givers` and `takers`, and return how many there are."""
-    _sort_events(network, room, modes, starts)
-    return _hand_over(network, room, modes, starts)
+    _sort_events(network, workspace, modes, starts)
+    return _hand_over(network, workspace, modes, starts)

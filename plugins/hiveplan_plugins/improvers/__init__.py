@@ -2,17 +2,17 @@
 
 from hiveplan import hookimpl
 from hiveplan.protocols import Components
-from hiveplan_plugins.improvers.clause_learning import clause_learning
+from hiveplan_plugins.improvers.clause_generation.clause_learning import clause_learning
 from hiveplan_plugins.improvers.cycle_blocks import cycle_blocks
 from hiveplan_plugins.improvers.ease_lags import ease_lags
 from hiveplan_plugins.improvers.elite_search import elite_search
-from hiveplan_plugins.improvers.linear_bounds import linear_bounds
 from hiveplan_plugins.improvers.mend_lags import mend_lags
 from hiveplan_plugins.improvers.mode_search import mode_search
 from hiveplan_plugins.improvers.order_search import order_search
+from hiveplan_plugins.improvers.relaxations.linear_bounds import linear_bounds
 from hiveplan_plugins.improvers.robustness_search import robustness_search
 from hiveplan_plugins.improvers.squeeze import squeeze
-from hiveplan_plugins.improvers.timing.retime import retime
+from hiveplan_plugins.improvers.start_annealing.retime import retime
 
 
 @hookimpl

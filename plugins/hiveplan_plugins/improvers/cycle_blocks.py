@@ -19,7 +19,7 @@ from hiveplan import (
 )
 from hiveplan.kernels import Ints, ints
 from hiveplan.protocols import Step
-from hiveplan_plugins.improvers.learning.learner import PAUSED, REFUTED, SOLVED, Learner
+from hiveplan_plugins.improvers.clause_generation.learner import PAUSED, REFUTED, SOLVED, Learner
 from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
 
 _NAMES_SHOWN = 12

@@ -12,13 +12,13 @@ from hiveplan.kernels import (
     Floats,
     Floats2D,
     Ints2D,
-    Room,
+    SlackWorkspace,
     compute_free_slack,
     compute_total_slack,
     copy_into,
     ints,
     kernel,
-    room_for,
+    slack_workspace,
     subroutine,
     uniform,
 )
@@ -39,7 +39,7 @@ class _Chain(NamedTuple):
     starts: Ints2D
     values: Floats
     moves: Moves
-    room: Room
+    room: SlackWorkspace
     weights: Floats2D
     frac: float
     free_slack: bool
@@ -63,7 +63,7 @@ def robustness_search(search: Search) -> Step | str | None:
         ints(3, size),
         np.full(3, -math.inf),
         new_moves(problem, search.rng),
-        room_for(problem),
+        slack_workspace(problem),
         weights,
         objective.frac,
         objective.slack == "free",

@@ -3,7 +3,7 @@
 import pytest
 
 import hiveplan
-from hiveplan_plugins.improvers.learning import learner
+from hiveplan_plugins.improvers.clause_generation import learner
 from tests.support.tiny import optimum, tiny_project
 
 CASES = [

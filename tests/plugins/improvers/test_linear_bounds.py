@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import linprog
 
 import hiveplan
-from hiveplan_plugins.improvers.linear_bounds import linear_bounds
-from hiveplan_plugins.improvers.proving import mode_mix
-from hiveplan_plugins.improvers.proving.energy import outline_of
+from hiveplan_plugins.improvers.relaxations import mode_mix
+from hiveplan_plugins.improvers.relaxations.energetic_reasoning import distances_of
+from hiveplan_plugins.improvers.relaxations.linear_bounds import linear_bounds
 from tests.support.tiny import optimum, tiny_project
 from tests.support.workshop import workshop
 
@@ -79,6 +79,6 @@ def test_the_mix_of_modes_is_as_good_as_highs_makes_it(seed):
         np.hstack((owner, 0 * ends)),
         np.ones(size),
     )
-    mix = mode_mix.new_mix(problem, outline_of(problem), 10)
+    mix = mode_mix.new_mix(problem, distances_of(problem), 10)
     assert not mode_mix.reweigh(network, mix, 10**9)
     assert mode_mix.mix_bound(mix) == np.ceil(relaxed.fun - 1e-6)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hiveplan.kernels import Ints, sort_by, subroutine
-from hiveplan_plugins.improvers.learning.clauses import propagate_clauses
-from hiveplan_plugins.improvers.learning.state import (
+from hiveplan_plugins.improvers.clause_generation.clauses import propagate_clauses
+from hiveplan_plugins.improvers.clause_generation.state import (
     BOUND,
     PREVIOUS_BOUND,
     VARIABLE,

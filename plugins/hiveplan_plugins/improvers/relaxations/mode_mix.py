@@ -15,8 +15,8 @@ import numpy as np
 
 from hiveplan import Problem
 from hiveplan.kernels import Floats, Floats2D, Ints, Network, ints, kernel, subroutine
-from hiveplan_plugins.improvers.proving.energy import ROUNDING, Outline, cuts
-from hiveplan_plugins.improvers.proving.simplex import (
+from hiveplan_plugins.improvers.relaxations.energetic_reasoning import ROUNDING, Distances, cuts
+from hiveplan_plugins.improvers.relaxations.simplex import (
     TOLERANCE,
     Simplex,
     clear_entering,
@@ -39,9 +39,9 @@ class Mix(NamedTuple):
     last_arcs: Ints  # on the longest path to each activity
 
 
-def new_mix(problem: Problem, outline: Outline, known: int) -> Mix:
+def new_mix(problem: Problem, distances: Distances, known: int) -> Mix:
     network, real = problem.network, problem.usable_modes
-    floors = [(gain, cost[real], 1.0) for gain, cost in _work_floors(network, outline, known)]
+    floors = [(gain, cost[real], 1.0) for gain, cost in _work_floors(network, distances, known)]
     for budget, used in zip(network.budgets, network.consumption[real].T, strict=True):
         floors.append((-float(known * (budget > 0)), used * known / max(1, budget), 0.0))
     columns = np.array([np.append(-cost, weight) for _, cost, weight in floors])
@@ -56,10 +56,15 @@ def new_mix(problem: Problem, outline: Outline, known: int) -> Mix:
     )
 
 
-def _work_floors(network: Network, outline: Outline, known: int) -> list[tuple[float, Floats2D]]:
+def _work_floors(
+    network: Network, distances: Distances, known: int
+) -> list[tuple[float, Floats2D]]:
     """For intervals that leave out some time at each end: that time, and the work inside."""
-    lengths, floors = outline.lengths, []
-    finishes, to_end = outline.heads[:, None] + lengths, (outline.tails + outline.shortest)[:, None]
+    lengths, floors = distances.lengths, []
+    finishes, to_end = (
+        distances.heads[:, None] + lengths,
+        (distances.tails + distances.shortest)[:, None],
+    )
     for before in cuts(finishes, known / 4, _WINDOW_CUTS):
         for after in cuts(to_end, known / 4, _WINDOW_CUTS):
             inside = np.minimum(finishes - before, np.maximum(to_end, lengths) - after)

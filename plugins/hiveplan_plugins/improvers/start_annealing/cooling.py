@@ -1,4 +1,4 @@
-"""One cooling of a board, from hot to cold, taken in turns."""
+"""One cooling of a layout, from hot to cold, taken in turns."""
 
 from __future__ import annotations
 
@@ -8,10 +8,16 @@ import numpy as np
 
 from hiveplan import Problem, Search
 from hiveplan.kernels import Floats, Ints, budget_units, flexible_activities, ints, random_stream
-from hiveplan_plugins.improvers.timing.annealing import Chain, Tally, anneal, close_up, recount
-from hiveplan_plugins.improvers.timing.board import Board, Totals
-from hiveplan_plugins.improvers.timing.shifts import Counts, Trial
-from hiveplan_plugins.improvers.timing.tables import Tables
+from hiveplan_plugins.improvers.start_annealing.annealing import (
+    Chain,
+    Progress,
+    anneal,
+    close_up,
+    recount,
+)
+from hiveplan_plugins.improvers.start_annealing.layout import Layout, Totals
+from hiveplan_plugins.improvers.start_annealing.shifts import Counts, Move
+from hiveplan_plugins.improvers.start_annealing.tables import Tables
 
 # Temperatures, in small changes of the cost.
 _HOTTEST, _COLDEST = 10.0, 0.4
@@ -21,12 +27,12 @@ _SIZE_AT_LEVEL_ONE, _LEAST_LEVEL_FOR_PEAKS = 40, 0.7
 # A move looks at a few activities where a decoding places them all.
 _MOVES_IN_AN_EVALUATION = 32
 _EVALUATIONS_IN_A_TURN = 150
-_FEWEST_HEATS = 30
+_FEWEST_TEMPERATURES = 30
 _PROHIBITIVE = 1e100
 
 
-class Plan(NamedTuple):
-    """Where an episode starts, which need only keep the lags, and what it is to do."""
+class CoolingPlan(NamedTuple):
+    """Where a cooling starts, which need only keep the lags, and what it is to do."""
 
     tables: Tables
     modes: Ints
@@ -42,19 +48,21 @@ class Found(NamedTuple):
     cost: float
 
 
-class Episode:
-    def __init__(self, search: Search, plan: Plan) -> None:
+class Cooling:
+    def __init__(self, search: Search, plan: CoolingPlan) -> None:
         self._search, self._plan, self._done, self._began = search, plan, 0, search.progress
         self._chain, self._tidying = _new_chain(search, plan), _new_chain(search, plan)
-        self._tidying.board.load_prices[:] = self._tidying.board.budget_prices[:] = _PROHIBITIVE
+        self._tidying.layout.load_prices[:] = self._tidying.layout.budget_prices[:] = _PROHIBITIVE
         _put_on(search.problem, self._chain, plan.modes, plan.starts)
-        self._chain.tally.best_cost = plan.cost_to_beat - 1e-9 * min(abs(plan.cost_to_beat), 1e15)
+        self._chain.progress.best_cost = plan.cost_to_beat - 1e-9 * min(
+            abs(plan.cost_to_beat), 1e15
+        )
         self._unit = _small_change(plan, 1 / self._chain.load_weights)
         if self._unit == 0:
             # Only peaks cost anything. The ceilings are to stay as high as still beats the best,
             # and the prices so low that the load keeps moving under them.
             self._unit = 10 * float(np.abs(np.diff(plan.tables.by_peak)).max(initial=0)) or 1.0
-            self._chain.tally.highest_level = max(
+            self._chain.progress.highest_level = max(
                 _LEAST_LEVEL_FOR_PEAKS, (search.problem.size / _SIZE_AT_LEVEL_ONE) ** 1.5
             )
 
@@ -64,37 +72,39 @@ class Episode:
 
     def advance(self, effort: int) -> Found | None:
         """Take a turn, and return the schedule if it is the best so far."""
-        search, chain, tally = self._search, self._chain, self._chain.tally
+        search, chain, progress = self._search, self._chain, self._chain.progress
         # Near the end of the budget it cools faster, so as not to be cut off while hot.
         of_the_rest = (search.progress - self._began) / max(1e-9, 1 - self._began)
-        at_one_heat = 1 + self._plan.moves // (_FEWEST_HEATS * _MOVES_IN_AN_EVALUATION)
-        sweep = max(4 * search.problem.size, chain.board.loads.size // 4)
-        allowed, charged, before = min(effort, _EVALUATIONS_IN_A_TURN), 0, tally.best_cost
+        at_one_temperature = 1 + self._plan.moves // (
+            _FEWEST_TEMPERATURES * _MOVES_IN_AN_EVALUATION
+        )
+        sweep = max(4 * search.problem.size, chain.layout.loads.size // 4)
+        allowed, charged, before = min(effort, _EVALUATIONS_IN_A_TURN), 0, progress.best_cost
         while charged < allowed and not self.ended:
             phase = max(self._done / self._plan.moves, of_the_rest)
-            tally.heat = self._unit * _HOTTEST * (_COLDEST / _HOTTEST) ** phase
-            count = min(allowed - charged, at_one_heat)
+            progress.temperature = self._unit * _HOTTEST * (_COLDEST / _HOTTEST) ** phase
+            count = min(allowed - charged, at_one_temperature)
             anneal(search.problem.network, chain, count * _MOVES_IN_AN_EVALUATION, sweep)
             charged, self._done = charged + count, self._done + count * _MOVES_IN_AN_EVALUATION
         search.charge(screened=charged)
-        return self._tidied() if tally.best_cost < before else None
+        return self._tidied() if progress.best_cost < before else None
 
     def _tidied(self) -> Found:
-        problem, board = self._search.problem, self._tidying.board
+        problem, layout = self._search.problem, self._tidying.layout
         _put_on(problem, self._tidying, self._chain.best_modes, self._chain.best_starts)
         close_up(problem.network, self._tidying)
-        _put_on(problem, self._tidying, board.modes, board.starts)
-        return Found(board.modes.copy(), board.starts.copy(), board.totals.cost)
+        _put_on(problem, self._tidying, layout.modes, layout.starts)
+        return Found(layout.modes.copy(), layout.starts.copy(), layout.totals.cost)
 
 
-def _new_chain(search: Search, plan: Plan) -> Chain:
+def _new_chain(search: Search, plan: CoolingPlan) -> Chain:
     problem, network, size = search.problem, search.problem.network, search.problem.size
     periods = plan.tables.by_start.shape[2] + int(network.durations.max())
     supply = np.repeat(network.capacities[:, None], periods, axis=1)
     if len(network.change_times):
         steps = np.searchsorted(network.change_times, np.arange(periods), side="right") - 1
         supply[:] = network.change_capacities[steps].T
-    board = Board(
+    layout = Layout(
         tables=plan.tables,
         modes=ints(size),
         starts=ints(size),
@@ -107,13 +117,13 @@ def _new_chain(search: Search, plan: Plan) -> Chain:
         totals=Totals(),
         pays_for_load=bool(plan.tables.by_load.any()),
     )
-    trial = Trial(
+    move = Move(
         moved=ints(size),
         old_modes=ints(size) - 1,
         old_starts=ints(size),
         queue=ints(16 + 4 * size),
         flexible=flexible_activities(problem),
-        culprits=ints(size + 1),
+        overloading=ints(size + 1),
         spare=ints(len(network.budgets)),
         stream=random_stream(search.rng),
         counts=Counts(latest_end=plan.latest_end),
@@ -121,30 +131,30 @@ def _new_chain(search: Search, plan: Plan) -> Chain:
     held = network.demands * (network.durations > 0)[:, :, None]
     typical_demands = held.sum(axis=(0, 1)) / np.maximum(1, (held > 0).sum(axis=(0, 1)))
     return Chain(
-        board=board,
-        trial=trial,
+        layout=layout,
+        move=move,
         best_modes=ints(size),
         best_starts=ints(size),
         load_weights=1 / np.maximum(typical_demands, 1),
         budget_weights=1 / budget_units(problem),
         ceilings=ints(len(supply)),
         least_ceilings=held.min(axis=1).max(axis=0),
-        tally=Tally(level=1.0, highest_level=_HIGHEST_LEVEL),
+        progress=Progress(level=1.0, highest_level=_HIGHEST_LEVEL),
         pays_for_peak=bool(plan.tables.by_peak.any()),
     )
 
 
 def _put_on(problem: Problem, chain: Chain, modes: Ints, starts: Ints) -> None:
     """Lay a schedule out, under ceilings that just hold its peaks."""
-    board, highest = chain.board, chain.board.tables.by_peak.shape[1] - 1
-    board.modes[:], board.starts[:], board.ceilings[:] = modes, starts, highest
-    recount(problem.network, board)
+    layout, highest = chain.layout, chain.layout.tables.by_peak.shape[1] - 1
+    layout.modes[:], layout.starts[:], layout.ceilings[:] = modes, starts, highest
+    recount(problem.network, layout)
     if chain.pays_for_peak:
-        board.ceilings[:] = np.minimum(board.loads.max(axis=1), highest)
-        recount(problem.network, board)
+        layout.ceilings[:] = np.minimum(layout.loads.max(axis=1), highest)
+        recount(problem.network, layout)
 
 
-def _small_change(plan: Plan, demands: Floats) -> float:
+def _small_change(plan: CoolingPlan, demands: Floats) -> float:
     """What a small move typically changes the cost of the starts or of the loads by."""
     by_start, everyone = plan.tables.by_start, np.arange(len(plan.modes))
     with np.errstate(invalid="ignore"):

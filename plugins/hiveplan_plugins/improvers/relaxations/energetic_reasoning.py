@@ -17,10 +17,10 @@ _CUTS = 24
 ROUNDING = 1e-6
 
 
-class Outline(NamedTuple):
+class Distances(NamedTuple):
     """What holds whatever the modes. Activities are in the problem's order."""
 
-    distances: Floats2D  # least time from one start to another, or minus infinity
+    between: Floats2D  # least time from one start to another, or minus infinity
     lengths: Floats2D  # by activity and mode, the part of the duration inside the makespan
     heads: Floats  # time before the start
     tails: Floats  # time after the shortest length
@@ -31,10 +31,10 @@ class Outline(NamedTuple):
 
     @property
     def precedes(self) -> np.ndarray:
-        return (self.distances >= self.shortest[:, None]) & ~np.eye(len(self.heads), dtype=bool)
+        return (self.between >= self.shortest[:, None]) & ~np.eye(len(self.heads), dtype=bool)
 
 
-def outline_of(problem: Problem) -> Outline:
+def distances_of(problem: Problem) -> Distances:
     network, forward = problem.network, problem.network.forward_count
     distances = np.where(np.eye(problem.size), 0, -np.inf)
     to_end = np.full(network.durations.shape, -np.inf)
@@ -49,7 +49,7 @@ def outline_of(problem: Problem) -> Outline:
     # Start-to-start lags can let an activity finish after the project's end.
     lengths = np.clip(to_end, 0, network.durations)
     tails = np.maximum(0, to_end.min(axis=1) - lengths.min(axis=1))
-    return Outline(distances, lengths, np.maximum(0, distances[0]), tails)
+    return Distances(distances, lengths, np.maximum(0, distances[0]), tails)
 
 
 def cuts(times: Floats, latest: float, count: int = _CUTS) -> Floats:
@@ -57,12 +57,12 @@ def cuts(times: Floats, latest: float, count: int = _CUTS) -> Floats:
     return np.unique(np.round(np.linspace(0, 1, count) ** 2 * min(times.max(), latest)))
 
 
-def energy_bound(outline: Outline, shares: Floats2D, known: int) -> int:
+def energy_bound(distances: Distances, shares: Floats2D, known: int) -> int:
     """`shares` is by activity and resource, and those that run together add up to at most 1."""
-    lengths, precedes = outline.shortest, outline.precedes
-    order = np.argsort(np.isfinite(outline.distances).sum(axis=0), kind="stable")
-    heads = _raised(outline.heads, lengths, shares, precedes.T, order)
-    tails = _raised(outline.tails, lengths, shares, precedes, order[::-1])
+    lengths, precedes = distances.shortest, distances.precedes
+    order = np.argsort(np.isfinite(distances.between).sum(axis=0), kind="stable")
+    heads = _raised(distances.heads, lengths, shares, precedes.T, order)
+    tails = _raised(distances.tails, lengths, shares, precedes, order[::-1])
     known = max(known, int(heads[-1]))
     before, after = cuts(heads + lengths, known)[:, None], cuts(tails + lengths, known)[None]
     outside = np.maximum((before - heads)[:, None], (after.T - tails)[None])

@@ -1,9 +1,8 @@
 """Neighbours of a schedule, for objectives that can only be called.
 
-A candidate is an activity list, the modes, and the start that each activity wishes for. The serial
-scheme starts each at the first feasible time from its wish, so one that wishes for 0 still closes
-up when room appears, and one that wishes for more waits. Nothing here counts periods, so times can
-be as fine or as far off as they like.
+A candidate is an activity list, the modes, and each activity's release time. The serial scheme
+starts each at the first feasible time from its release, so one released at 0 still closes up when
+room appears, and one released later waits.
 """
 
 from __future__ import annotations
@@ -35,7 +34,7 @@ class Candidates(NamedTuple):
 
     orders: Ints2D
     modes: Ints2D
-    wishes: Ints2D
+    releases: Ints2D
     starts: Ints2D
 
 
@@ -47,7 +46,7 @@ def _stride(stream: Ints, reach: int) -> int:
 
 
 @subroutine
-def _follow(network: Network, modes: Ints, times: Ints, wishes: Ints, earlier: bool) -> None:
+def _follow(network: Network, modes: Ints, times: Ints, releases: Ints, earlier: bool) -> None:
     """Make `times` keep the lags again, by pulling predecessors or else by pushing successors."""
     for _ in range(_PULLING_PASSES):
         settled = True
@@ -57,7 +56,7 @@ def _follow(network: Network, modes: Ints, times: Ints, wishes: Ints, earlier: b
             short = times[source] + network.lags[arc, modes[source], modes[target]] - times[target]
             if short > 0 and earlier and source > 0:
                 times[source] -= short
-                wishes[source], settled = max(0, min(wishes[source], times[source])), False
+                releases[source], settled = max(0, min(releases[source], times[source])), False
             elif short > 0 and not earlier and target > 0:
                 times[target], settled = times[target] + short, False
         if settled:
@@ -65,27 +64,27 @@ def _follow(network: Network, modes: Ints, times: Ints, wishes: Ints, earlier: b
 
 
 @subroutine
-def _wish_anew(
-    network: Network, stream: Ints, modes: Ints, times: Ints, wishes: Ints, reach: int
+def _change_release(
+    network: Network, stream: Ints, modes: Ints, times: Ints, releases: Ints, reach: int
 ) -> None:
-    """One activity wishes for another time: a stride away, beside another activity, or 0."""
+    """One activity gets another release time: a stride away, beside another activity, or 0."""
     size = len(times)
     activity, other, kind = 1 + below(stream, size - 1), below(stream, size), below(stream, 8)
-    wish = times[activity] + _stride(stream, reach)
+    release = times[activity] + _stride(stream, reach)
     if kind == 0:
-        wishes[activity] = 0
+        releases[activity] = 0
         return
     if kind == 1:
-        wish = times[other] + network.durations[other, modes[other]]
+        release = times[other] + network.durations[other, modes[other]]
     elif kind == 2:
-        wish = times[other] - network.durations[activity, modes[activity]]
-    earlier = wish < times[activity]
-    times[activity] = wishes[activity] = max(0, wish)
-    _follow(network, modes, times, wishes, earlier)
+        release = times[other] - network.durations[activity, modes[activity]]
+    earlier = release < times[activity]
+    times[activity] = releases[activity] = max(0, release)
+    _follow(network, modes, times, releases, earlier)
 
 
 @subroutine
-def _shift_block(stream: Ints, times: Ints, wishes: Ints, reach: int) -> None:
+def _shift_block(stream: Ints, times: Ints, releases: Ints, reach: int) -> None:
     """All that start between two activities move by the same stride."""
     size, stride = len(times), _stride(stream, reach)
     one, other = (
@@ -95,38 +94,38 @@ def _shift_block(stream: Ints, times: Ints, wishes: Ints, reach: int) -> None:
     for activity in range(1, size - 1):
         if min(one, other) <= times[activity] <= max(one, other):
             times[activity] = max(0, times[activity] + stride)
-            wishes[activity] = (
-                times[activity] if stride > 0 else min(wishes[activity], times[activity])
+            releases[activity] = (
+                times[activity] if stride > 0 else min(releases[activity], times[activity])
             )
 
 
 @subroutine
-def _give_up_wishes(stream: Ints, wishes: Ints) -> None:
-    """A random share of the activities, up to all, wish for 0."""
+def _drop_releases(stream: Ints, releases: Ints) -> None:
+    """A random share of the activities, up to all, are released at 0."""
     share = 1.5 * uniform(stream)
-    for activity in range(len(wishes)):
+    for activity in range(len(releases)):
         if uniform(stream) < share:
-            wishes[activity] = 0
+            releases[activity] = 0
 
 
 @subroutine
 def _vary(direction: Direction, moves: Moves, batch: Candidates, row: int, reach: int) -> bool:
     """Make one move in a row. False if it overspends a budget."""
-    order, modes, wishes, times = (
+    order, modes, releases, times = (
         batch.orders[row],
         batch.modes[row],
-        batch.wishes[row],
+        batch.releases[row],
         batch.starts[row],
     )
     kind = below(moves.stream, 16)
     if kind < 6:
         return mutate(direction, moves, order, modes) == 0
     if kind == 6:
-        _give_up_wishes(moves.stream, wishes)
+        _drop_releases(moves.stream, releases)
     elif kind < 9:
-        _shift_block(moves.stream, times, wishes, reach)
+        _shift_block(moves.stream, times, releases, reach)
     else:
-        _wish_anew(direction.network, moves.stream, modes, times, wishes, reach)
+        _change_release(direction.network, moves.stream, modes, times, releases, reach)
     # Left in its place in the list, the activity pushes its rivals; sorted, it goes behind them.
     if below(moves.stream, 3):
         sort_by(order[1 : len(order) - 1], times)
@@ -140,7 +139,7 @@ def _decode(direction: Direction, batch: Candidates, row: int, deadline: int) ->
     if heads_for(network, paths, batch.modes[row]) > 0:
         return False
     for activity in range(len(starts)):
-        paths.heads[activity] = max(paths.heads[activity], batch.wishes[row, activity])
+        paths.heads[activity] = max(paths.heads[activity], batch.releases[row, activity])
     broken, _ = place_serially(
         network, direction.scheme, batch.orders[row], batch.modes[row], starts, _RETRIES
     )
@@ -162,7 +161,7 @@ def find_neighbours(
     for _ in range(attempts):
         copy_into(batch.orders[found], current.orders[0])
         copy_into(batch.modes[found], current.modes[0])
-        copy_into(batch.wishes[found], current.wishes[0])
+        copy_into(batch.releases[found], current.releases[0])
         copy_into(batch.starts[found], current.starts[0])
         if _vary(direction, moves, batch, found, reach) and _decode(
             direction, batch, found, deadline

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from hiveplan import Problem
 from hiveplan.kernels import Ints, Ints2D, ints
-from hiveplan_plugins.improvers.learning.clauses import LITERALS
-from hiveplan_plugins.improvers.learning.state import Constraints
+from hiveplan_plugins.improvers.clause_generation.clauses import LITERALS
+from hiveplan_plugins.improvers.clause_generation.state import Constraints
 
 
 class Model:

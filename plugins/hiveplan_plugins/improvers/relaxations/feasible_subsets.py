@@ -13,8 +13,8 @@ import numpy as np
 
 from hiveplan import Problem
 from hiveplan.kernels import Floats, Ints, Ints2D, State, ints, kernel, subroutine
-from hiveplan_plugins.improvers.proving.energy import Outline
-from hiveplan_plugins.improvers.proving.simplex import (
+from hiveplan_plugins.improvers.relaxations.energetic_reasoning import Distances
+from hiveplan_plugins.improvers.relaxations.simplex import (
     Simplex,
     clear_entering,
     enter,
@@ -26,7 +26,7 @@ WORKING, NONE_HEAVIER = range(2)
 _STEPS_FOR_A_BETTER = 40
 
 
-class Hunt(State):
+class Pricing(State):
     """A depth-first search for a heavy set, which can be paused."""
 
     depth: int  # -1 between searches
@@ -36,7 +36,7 @@ class Hunt(State):
     found: int  # members of the heaviest so far
 
 
-class Sets(NamedTuple):
+class Subsets(NamedTuple):
     """From `spare` on, entry `depth` describes the set of the first `depth` members."""
 
     simplex: Simplex  # a set's column saves one period for each member but one
@@ -48,21 +48,21 @@ class Sets(NamedTuple):
     members: Ints
     heaviest: Ints
     spare: Ints2D
-    joiners: Ints2D  # who may still join, densest first
+    candidates: Ints2D  # who may still join, densest first
     counts: Ints
     tried: Ints
     held: Floats  # the members' weight
     filled: Floats  # and their size
-    hunt: Hunt
+    pricing: Pricing
 
 
-def new_sets(problem: Problem, outline: Outline) -> Sets:
-    network, size, precedes = problem.network, problem.size, outline.precedes
+def new_subsets(problem: Problem, distances: Distances) -> Subsets:
+    network, size, precedes = problem.network, problem.size, distances.precedes
     spare = ints(size + 1, len(network.capacities))
     spare[0] = network.capacities
-    instant = outline.shortest == 0
-    return Sets(
-        simplex=new_simplex(outline.shortest),
+    instant = distances.shortest == 0
+    return Subsets(
+        simplex=new_simplex(distances.shortest),
         demands=np.ascontiguousarray(network.demands.min(axis=1)),
         apart=(precedes | precedes.T | instant | instant[:, None]).astype(np.int64, order="C"),
         weights=np.zeros(size),
@@ -71,19 +71,19 @@ def new_sets(problem: Problem, outline: Outline) -> Sets:
         members=ints(size),
         heaviest=ints(size),
         spare=spare,
-        joiners=ints(size + 1, size),
+        candidates=ints(size + 1, size),
         counts=ints(size + 1),
         tried=ints(size + 1),
         held=np.zeros(size + 1),
         filled=np.zeros(size + 1),
-        hunt=Hunt(depth=-1),
+        pricing=Pricing(depth=-1),
     )
 
 
 @subroutine
-def _begin(sets: Sets, to_beat: float) -> None:
+def _begin(sets: Subsets, to_beat: float) -> None:
     """Take the weights from the prices, and list the activities by weight for their size."""
-    hunt, resources, count = sets.hunt, sets.demands.shape[1], 0
+    pricing, resources, count = sets.pricing, sets.demands.shape[1], 0
     for activity in range(len(sets.weights)):
         weight, size = max(0.0, 1 - sets.simplex.prices[activity]), 0.0
         for resource in range(resources):
@@ -92,30 +92,30 @@ def _begin(sets: Sets, to_beat: float) -> None:
         sets.weights[activity], sets.sizes[activity] = weight * (weight > 1e-9), size
         sets.densities[activity], place = density, count
         if weight > 1e-9:
-            while place > 0 and sets.densities[sets.joiners[0, place - 1]] < density:
-                sets.joiners[0, place], place = sets.joiners[0, place - 1], place - 1
-            sets.joiners[0, place], count = activity, count + 1
+            while place > 0 and sets.densities[sets.candidates[0, place - 1]] < density:
+                sets.candidates[0, place], place = sets.candidates[0, place - 1], place - 1
+            sets.candidates[0, place], count = activity, count + 1
     sets.counts[0], sets.tried[0] = count, 0
-    hunt.depth, hunt.steps, hunt.found, hunt.to_beat = 0, 0, 0, to_beat
+    pricing.depth, pricing.steps, pricing.found, pricing.to_beat = 0, 0, 0, to_beat
     sets.simplex.effort.work += count * count
 
 
 @subroutine
-def _most_weight(sets: Sets, depth: int) -> float:
-    """What the set could come to if the untried joiners could be cut to fit the blend."""
+def _most_weight(sets: Subsets, depth: int) -> float:
+    """What the set could come to if the untried candidates could be cut to fit the blend."""
     weight, room = sets.held[depth], 1 + 1e-9 - sets.filled[depth]
     for place in range(sets.tried[depth], sets.counts[depth]):
-        joiner = sets.joiners[depth, place]
-        if sets.sizes[joiner] > room:
-            return weight + sets.weights[joiner] * room / sets.sizes[joiner]
-        weight, room = weight + sets.weights[joiner], room - sets.sizes[joiner]
+        candidate = sets.candidates[depth, place]
+        if sets.sizes[candidate] > room:
+            return weight + sets.weights[candidate] * room / sets.sizes[candidate]
+        weight, room = weight + sets.weights[candidate], room - sets.sizes[candidate]
     return weight
 
 
 @subroutine
-def _add_next_joiner(sets: Sets, depth: int) -> None:
+def _add_next_candidate(sets: Subsets, depth: int) -> None:
     """Fill the next row: the set with one more member, and those that still fit beside it."""
-    member, count = sets.joiners[depth, sets.tried[depth]], 0
+    member, count = sets.candidates[depth, sets.tried[depth]], 0
     sets.members[depth] = member
     sets.tried[depth] += 1
     for resource in range(sets.demands.shape[1]):
@@ -123,11 +123,11 @@ def _add_next_joiner(sets: Sets, depth: int) -> None:
             sets.spare[depth, resource] - sets.demands[member, resource]
         )
     for place in range(sets.tried[depth], sets.counts[depth]):
-        joiner = sets.joiners[depth, place]
-        clashes = sets.apart[member, joiner]
+        candidate = sets.candidates[depth, place]
+        clashes = sets.apart[member, candidate]
         for resource in range(sets.demands.shape[1]):
-            clashes |= sets.demands[joiner, resource] > sets.spare[depth + 1, resource]
-        sets.joiners[depth + 1, count] = joiner
+            clashes |= sets.demands[candidate, resource] > sets.spare[depth + 1, resource]
+        sets.candidates[depth + 1, count] = candidate
         count += 1 - clashes
     sets.counts[depth + 1], sets.tried[depth + 1] = count, 0
     sets.held[depth + 1] = sets.held[depth] + sets.weights[member]
@@ -136,47 +136,47 @@ def _add_next_joiner(sets: Sets, depth: int) -> None:
 
 
 @subroutine
-def _step(sets: Sets) -> None:
-    hunt, depth = sets.hunt, sets.hunt.depth
-    hunt.steps += 1
-    if sets.tried[depth] == sets.counts[depth] or _most_weight(sets, depth) <= hunt.to_beat:
-        hunt.depth -= 1
+def _step(sets: Subsets) -> None:
+    pricing, depth = sets.pricing, sets.pricing.depth
+    pricing.steps += 1
+    if sets.tried[depth] == sets.counts[depth] or _most_weight(sets, depth) <= pricing.to_beat:
+        pricing.depth -= 1
         return
-    _add_next_joiner(sets, depth)
-    hunt.depth += 1
-    if sets.held[depth + 1] > hunt.to_beat:
-        if hunt.found == 0:
-            hunt.last_step = hunt.steps + _STEPS_FOR_A_BETTER
-        hunt.found, hunt.to_beat = depth + 1, sets.held[depth + 1]
+    _add_next_candidate(sets, depth)
+    pricing.depth += 1
+    if sets.held[depth + 1] > pricing.to_beat:
+        if pricing.found == 0:
+            pricing.last_step = pricing.steps + _STEPS_FOR_A_BETTER
+        pricing.found, pricing.to_beat = depth + 1, sets.held[depth + 1]
         for place in range(depth + 1):
             sets.heaviest[place] = sets.members[place]
 
 
 @subroutine
-def _enter_heaviest(sets: Sets) -> None:
+def _enter_heaviest(sets: Subsets) -> None:
     clear_entering(sets.simplex)
-    for place in range(sets.hunt.found):
+    for place in range(sets.pricing.found):
         sets.simplex.entering[sets.heaviest[place]] = 1.0
-    enter(sets.simplex, sets.hunt.found - 1.0)
+    enter(sets.simplex, sets.pricing.found - 1.0)
 
 
 @kernel
-def reweigh(sets: Sets, heaviest_allowed: float, work: int) -> int:
+def reweigh(sets: Subsets, heaviest_allowed: float, work: int) -> int:
     """Improve the weights for this much work, or until no set is heavier than allowed."""
-    hunt, effort = sets.hunt, sets.simplex.effort
+    pricing, effort = sets.pricing, sets.simplex.effort
     effort.work = 0
     while effort.work < work:
-        if hunt.depth < 0:
+        if pricing.depth < 0:
             _begin(sets, heaviest_allowed)
         _step(sets)
-        if hunt.found and (hunt.depth < 0 or hunt.steps >= hunt.last_step):
+        if pricing.found and (pricing.depth < 0 or pricing.steps >= pricing.last_step):
             _enter_heaviest(sets)
-            hunt.depth = -1
-        elif hunt.depth < 0:
+            pricing.depth = -1
+        elif pricing.depth < 0:
             return NONE_HEAVIER
     return WORKING
 
 
-def most_provable(sets: Sets, outline: Outline) -> float:
+def most_provable(sets: Subsets, distances: Distances) -> float:
     """The length of the interrupted schedule so far. No weights add up to more."""
-    return float(outline.shortest.sum() - sets.simplex.values @ sets.simplex.gains)
+    return float(distances.shortest.sum() - sets.simplex.values @ sets.simplex.gains)

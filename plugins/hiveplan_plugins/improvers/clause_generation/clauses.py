@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hiveplan.kernels import Ints, inline, subroutine
-from hiveplan_plugins.improvers.learning.state import (
+from hiveplan_plugins.improvers.clause_generation.state import (
     BOUND,
     DEPTH,
     NEEDED,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hiveplan import Infeasible, Population, Schedule, Search, sound_for
 from hiveplan.protocols import Step
-from hiveplan_plugins.improvers.learning.learner import GAVE_UP, REFUTED, SOLVED, Learner
+from hiveplan_plugins.improvers.clause_generation.learner import GAVE_UP, REFUTED, SOLVED, Learner
 from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
 
 
@@ -23,7 +23,7 @@ def clause_learning(search: Search) -> Step | str | None:
     learner = Learner(problem)
     followed: Schedule | None = None
     # Maximum lags leave few schedules, which hampers the other searches and helps this one.
-    promise = 1.5 if problem.network.forward_count < len(problem.arcs) else 0.7
+    weight = 1.5 if problem.network.forward_count < len(problem.arcs) else 0.7
 
     def step(offered: Population, effort: int) -> float:
         nonlocal followed
@@ -43,6 +43,6 @@ def clause_learning(search: Search) -> Step | str | None:
         search.prove(deadline + 1 if outcome == REFUTED else min(learner.root_bound, deadline + 1))
         if outcome == SOLVED:
             search.submit(*learner.schedule())
-        return 0 if outcome == GAVE_UP or effort == 0 else promise
+        return 0 if outcome == GAVE_UP or effort == 0 else weight
 
     return step

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from hiveplan import Problem, Search
 from hiveplan.kernels import Ints, State, ints, kernel, subroutine
-from hiveplan_plugins.improvers.learning.clauses import LITERALS, learn, rebuild_clauses
-from hiveplan_plugins.improvers.learning.model import Model
-from hiveplan_plugins.improvers.learning.propagation import Timetable, propagate
-from hiveplan_plugins.improvers.learning.state import (
+from hiveplan_plugins.improvers.clause_generation.clauses import LITERALS, learn, rebuild_clauses
+from hiveplan_plugins.improvers.clause_generation.model import Model
+from hiveplan_plugins.improvers.clause_generation.propagation import Timetable, propagate
+from hiveplan_plugins.improvers.clause_generation.state import (
     BOUND,
     COLUMNS,
     PREVIOUS_BOUND,

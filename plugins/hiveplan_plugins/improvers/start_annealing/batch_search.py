@@ -10,7 +10,7 @@ from hiveplan import INFEASIBLE, Population, Search, limits
 from hiveplan.kernels import Floats, Ints, ints
 from hiveplan.sgs import decode_serially, new_directions
 from hiveplan_plugins.improvers.moves import new_moves
-from hiveplan_plugins.improvers.timing.wishes import Candidates, find_neighbours
+from hiveplan_plugins.improvers.start_annealing.release_times import Candidates, find_neighbours
 from hiveplan_plugins.improvers.turns import TURN, offered_modes
 
 _LARGEST_BATCH = 48
@@ -76,9 +76,9 @@ class BatchSearch:
     def _adopt(self, modes: Ints, starts: Ints, cost: float) -> None:
         current, problem = self._current, self._search.problem
         current.orders[:], current.modes[:] = problem.orders_from_keys([starts]), modes
-        # An activity wishes for its start only if it would not get that anyway.
+        # An activity is released at its start only if it would not get that anyway.
         earliest = decode_serially(problem, current.orders, current.modes, retries=0)
-        current.starts[:], current.wishes[:] = starts, np.where(starts > earliest, starts, 0)
+        current.starts[:], current.releases[:] = starts, np.where(starts > earliest, starts, 0)
         self._cost, self._barren = float(cost), 0
 
     def _advance(self, count: int) -> int:
@@ -96,7 +96,7 @@ class BatchSearch:
         return found
 
     def _choose(self, costs: Floats) -> None:
-        """The heat-bath rule: each, the current one too, with a chance of `exp(-cost / heat)`."""
+        """The heat-bath rule: each, and the current one, by `exp(-cost / temperature)`."""
         rng, rises = self._search.rng, costs - self._cost
         alike = (costs < INFEASIBLE) == (self._cost < INFEASIBLE)
         if len(uphill := rises[alike & (rises > 0)]):
@@ -104,13 +104,13 @@ class BatchSearch:
             self._small_rise += weight * (uphill.min() - self._small_rise)
         of_the_rest = (self._search.progress - self._began) / max(1e-9, 1 - self._began)
         phase = min(1.0, max(self._tried / self._cooling, of_the_rest))
-        heat = self._small_rise * _HOTTEST * (_COLDEST / _HOTTEST) ** phase + 1e-12
+        temperature = self._small_rise * _HOTTEST * (_COLDEST / _HOTTEST) ** phase + 1e-12
         # A wait that gains nothing counts as a small rise, or waits would pile up on a plateau.
         waits = np.sign(self._batch.starts[: len(costs)].sum(axis=1) - self._current.starts.sum())
-        rises = np.where(rises == 0, 2 * heat * waits, rises)
-        energies = rises - heat * rng.gumbel(size=len(costs))
+        rises = np.where(rises == 0, 2 * temperature * waits, rises)
+        energies = rises - temperature * rng.gumbel(size=len(costs))
         row = energies.argmin()
-        if rises[row] <= heat * rng.standard_exponential():
+        if rises[row] <= temperature * rng.standard_exponential():
             for own, theirs in zip(self._current, self._batch, strict=True):
                 own[0] = theirs[row]
             self._cost = float(costs[row])

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from hiveplan import Search, sound_for
 from hiveplan.protocols import Step
-from hiveplan_plugins.improvers.timing.batches import BatchSearch
-from hiveplan_plugins.improvers.timing.table_search import TableSearch
-from hiveplan_plugins.improvers.timing.tables import offers_form
+from hiveplan_plugins.improvers.start_annealing.batch_search import BatchSearch
+from hiveplan_plugins.improvers.start_annealing.table_search import TableSearch
+from hiveplan_plugins.improvers.start_annealing.tables import offers_form
 
 
 @sound_for(any_objective=True, constraints=True, capacity_changes=True)

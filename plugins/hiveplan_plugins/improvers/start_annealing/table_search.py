@@ -1,4 +1,4 @@
-"""The search for objectives that offer their form: one episode of annealing after another."""
+"""The search for objectives that offer their form: one cooling of annealing after another."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 from hiveplan import INFEASIBLE, PluginError, Population, Search
 from hiveplan.kernels import Ints
 from hiveplan.protocols import Step
-from hiveplan_plugins.improvers.timing.episode import Episode, Found, Plan
-from hiveplan_plugins.improvers.timing.tables import (
+from hiveplan_plugins.improvers.start_annealing.cooling import Cooling, CoolingPlan, Found
+from hiveplan_plugins.improvers.start_annealing.tables import (
     Tables,
     affordable,
     least_cost,
@@ -19,9 +19,9 @@ from hiveplan_plugins.improvers.timing.tables import (
 )
 
 _DONORS = 12
-# An episode's moves, for each pair of activities. Modes gain more from fresh starts than from time.
+# A cooling's moves, for each pair of activities. Modes gain more from fresh starts than from time.
 _MOVES, _MOVES_WITH_MODES, _MOVES_FOR_FRONT = 250, 120, 40
-# No blend favours a point in a hollow of the front, so this share of episodes looks around instead.
+# No blend favours a point in a hollow of the front, so this share of coolings looks around instead.
 _NEIGHBOURS_OF_FRONT = 0.5
 
 
@@ -31,7 +31,7 @@ class TableSearch:
     def __init__(self, search: Search, fallback: Step) -> None:
         self._search, self._fallback = search, fallback
         self._tables: list[Tables] | None = None
-        self._episode: Episode | None = None
+        self._cooling: Cooling | None = None
         self._best_when_begun = math.inf
 
     def step(self, offered: Population, effort: int) -> float | None:
@@ -40,18 +40,18 @@ class TableSearch:
             return 0.05 * (effort > 0)
         if self._tables is None:
             self._tables = self._tabulated(max(search.best.starts))
-        if self._tables and (self._episode is None or self._episode.ended):
+        if self._tables and (self._cooling is None or self._cooling.ended):
             plan = self._plan_for_front() if search.front else self._plan_for_best()
             if plan.starts.max() < plan.tables.by_start.shape[2]:
-                self._episode = Episode(search.compact, plan)
+                self._cooling = Cooling(search.compact, plan)
             else:
                 self._tables = self._tabulated(int(plan.starts.max()))
             if search.front and search.rng.random() < _NEIGHBOURS_OF_FRONT:
                 self._fallback(offered, effort)
             return 1.0
-        if not self._tables or self._episode is None:
+        if not self._tables or self._cooling is None:
             return self._fallback(offered, effort)
-        if found := self._episode.advance(effort):
+        if found := self._cooling.advance(effort):
             self._hand_in(found)
         return 1.0
 
@@ -70,7 +70,7 @@ class TableSearch:
             times *= 2
         return []
 
-    def _plan_for_best(self) -> Plan:
+    def _plan_for_best(self) -> CoolingPlan:
         search, problem = self._search, self._search.compact.problem
         best = search.compact.best
         assert self._tables and best
@@ -79,7 +79,9 @@ class TableSearch:
             modes, starts = self._grafted(modes) or (modes, starts)
         self._best_when_begun = search.best_cost
         moves = (_MOVES_WITH_MODES if problem.mode_counts.max() > 1 else _MOVES) * problem.size**2
-        return Plan(self._tables[0], modes, starts, self._latest_end, moves, search.best_cost)
+        return CoolingPlan(
+            self._tables[0], modes, starts, self._latest_end, moves, search.best_cost
+        )
 
     def _grafted(self, modes: Ints) -> tuple[Ints, Ints] | None:
         """These modes with some cycle structures' taken from a new sample, and the earliest starts.
@@ -99,10 +101,10 @@ class TableSearch:
         rows = np.flatnonzero(viable & (mixed != modes).any(axis=1))
         return (mixed[rows[0]], heads[rows[0]]) if len(rows) else None
 
-    def _plan_for_front(self) -> Plan:
+    def _plan_for_front(self) -> CoolingPlan:
         """From a point of the front, for a random blend of the objectives.
 
-        A blend finds only the front's convex hull, so most episodes instead bound the makespan.
+        A blend finds only the front's convex hull, so most coolings instead bound the makespan.
         """
         search, rng, front = self._search, self._search.rng, self._search.front
         assert self._tables and front
@@ -117,7 +119,7 @@ class TableSearch:
         parts = zip(*self._tables, strict=True)
         blend = Tables(*(np.tensordot(weights, np.array(each), 1) for each in parts))
         moves = _MOVES_FOR_FRONT * search.problem.size * min(search.problem.size, 50)
-        return Plan(blend, modes, starts, latest_end, moves, math.inf)
+        return CoolingPlan(blend, modes, starts, latest_end, moves, math.inf)
 
     @property
     def _latest_end(self) -> int:

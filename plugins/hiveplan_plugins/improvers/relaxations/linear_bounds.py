@@ -8,8 +8,12 @@ import numpy as np
 
 from hiveplan import Population, Search, parameter, sound_for
 from hiveplan.protocols import Step
-from hiveplan_plugins.improvers.proving import mode_mix, running_sets
-from hiveplan_plugins.improvers.proving.energy import Outline, energy_bound, outline_of
+from hiveplan_plugins.improvers.relaxations import feasible_subsets, mode_mix
+from hiveplan_plugins.improvers.relaxations.energetic_reasoning import (
+    Distances,
+    distances_of,
+    energy_bound,
+)
 from hiveplan_plugins.improvers.turns import TURN, may_shorten
 
 # The tables grow with the square of these.
@@ -50,14 +54,14 @@ def linear_bounds(
 
 
 def _proofs(search: Search) -> Iterator[float]:
-    """Yields its promise at the end of each turn."""
+    """Yields its weight at the end of each turn."""
     problem, network = search.problem, search.problem.network
-    outline = outline_of(problem)
+    distances = distances_of(problem)
     shares = network.demands.min(axis=1) / np.maximum(1, network.capacities)
-    search.prove(energy_bound(outline, shares, search.lower_bound))
+    search.prove(energy_bound(distances, shares, search.lower_bound))
     yield 1
     if problem.size < problem.mode_counts.sum() <= _MOST_MODES:
-        mix = mode_mix.new_mix(problem, outline, search.lower_bound)
+        mix = mode_mix.new_mix(problem, distances, search.lower_bound)
         for _ in range(_TURNS_FOR_MODES):
             if not mode_mix.reweigh(network, mix, _WORK_IN_A_TURN):
                 break
@@ -65,21 +69,23 @@ def _proofs(search: Search) -> Iterator[float]:
         search.prove(mode_mix.mix_bound(mix))
         yield 1
     if shares.any():
-        yield from _by_running_sets(search, outline, shares)
+        yield from _by_feasible_subsets(search, distances, shares)
 
 
-def _by_running_sets(search: Search, outline: Outline, shares: np.ndarray) -> Iterator[float]:
+def _by_feasible_subsets(
+    search: Search, distances: Distances, shares: np.ndarray
+) -> Iterator[float]:
     # Where many activities run together, the sets are too many to search and seldom prove more.
-    crowd = outline.shortest.sum() / max(1, search.lower_bound)
-    promise = 3.0 if crowd < 3 else 0.3 if crowd < 4.5 else 0.02
-    yield promise
-    sets, turns = running_sets.new_sets(search.problem, outline), 0
+    crowd = distances.shortest.sum() / max(1, search.lower_bound)
+    weight = 3.0 if crowd < 3 else 0.3 if crowd < 4.5 else 0.02
+    yield weight
+    sets, turns = feasible_subsets.new_subsets(search.problem, distances), 0
     for heaviest in _LENIENCIES:
-        while running_sets.reweigh(sets, heaviest, _WORK_IN_A_TURN) == running_sets.WORKING:
-            if running_sets.most_provable(sets, outline) <= search.lower_bound:
+        while feasible_subsets.reweigh(sets, heaviest, _WORK_IN_A_TURN) == feasible_subsets.WORKING:
+            if feasible_subsets.most_provable(sets, distances) <= search.lower_bound:
                 return
             turns += 1
-            yield promise * min(1, 40 / turns) ** 2
+            yield weight * min(1, 40 / turns) ** 2
         weights = sets.weights / heaviest
-        search.prove(int(np.ceil(weights @ outline.shortest - 1e-6)))
-    search.prove(energy_bound(outline, np.column_stack((shares, weights)), search.lower_bound))
+        search.prove(int(np.ceil(weights @ distances.shortest - 1e-6)))
+    search.prove(energy_bound(distances, np.column_stack((shares, weights)), search.lower_bound))

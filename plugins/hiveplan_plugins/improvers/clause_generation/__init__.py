@@ -1,0 +1,1 @@
+"""`clause_learning`: lazy clause generation, after Schutt, Feydy, Stuckey and Wallace."""

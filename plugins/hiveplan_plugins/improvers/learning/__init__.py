@@ -1,1 +1,0 @@
-"""Constraint propagation that learns from its conflicts (lazy clause generation)."""

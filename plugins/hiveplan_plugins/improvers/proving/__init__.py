@@ -1,1 +1,0 @@
-"""The parts of `linear_bounds`: relaxations of a project that prove lower bounds."""

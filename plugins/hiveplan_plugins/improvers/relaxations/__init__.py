@@ -1,0 +1,1 @@
+"""`linear_bounds`: relaxations of a project that prove lower bounds."""

@@ -1,0 +1,1 @@
+"""`retime`: simulated annealing over starts and modes, for any objective."""
