@@ -9,12 +9,17 @@ SECONDS_TO_FUZZ ?= 600
 
 install: $(VENV)/.installed
 
+$(VENV)/.runnable: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@
+	touch $(VENV)/.runnable $@
 
-demo: install
+demo: $(VENV)/.runnable
 	$(BIN)/hiveplan demo
 
 test: install
