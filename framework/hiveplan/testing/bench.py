@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from hiveplan.components.blame import plugin_at_fault
-from hiveplan.components.choices import Choice
+from hiveplan.components.choices import Choice, plain
 from hiveplan.components.loading import describe
 from hiveplan.components.registry import Component
 from hiveplan.errors import HiveplanError
@@ -20,10 +21,13 @@ from hiveplan.model.project import Project
 from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.running import run_recipe
 from hiveplan.recipes.recipe import Recipe, Refused, load_recipe
+from hiveplan.testing.projects import edge_projects, sample_project
 
 Answer = TypeVar("Answer")
 
 _BASE_RECIPE = "plain"
+# These have checks of their own, or a place in the recipe that no stage gives.
+_OUTSIDE_THE_SEARCH = ("constraint", "stage", "policy", "distribution", "reader", "writer", "view")
 EVALUATIONS = 600
 
 
@@ -36,12 +40,22 @@ class Hung(Fault):
 
 
 class Bench:
-    def __init__(self, component: Component, plugins: Sequence[object], patience: float) -> None:
+    """A `project` of the user's stands in for the sample project and the edge projects."""
+
+    def __init__(
+        self,
+        component: Component,
+        plugins: Sequence[object],
+        patience: float,
+        project: Project | None = None,
+    ) -> None:
         self.component, self.plugins, self._patience = component, plugins, patience
-        base = load_recipe(_BASE_RECIPE, plugins=plugins)
-        self._stages = [self._stage(stage.choice, stage.share) for stage in base.stages]
+        self.project = project or sample_project()
+        self.edge_projects = [] if project else edge_projects()
+        placed = (each for each in self._placings() if any(is_host for _, is_host in each))
+        self._stages = next(itertools.chain(placed, self._placings()))
         hosts = [number for number, (_, is_host) in enumerate(self._stages) if is_host]
-        self.has_place = bool(hosts) or component.kind == "stage"
+        self.has_place = bool(hosts) or component.kind in ("stage", "constraint")
         self._first_host = hosts[0] if hosts else len(self._stages) - 1
         self.refusal = self._later_refusal() if self.has_place else None
 
@@ -103,10 +117,24 @@ class Bench:
             own = {"name": target, "share": 1}
             stages = [*others, own] if getattr(target, "needs_schedule", False) else [own]
         budget = {"evaluations": evaluations, "time_limit": time_limit}
-        return load_recipe({"budget": budget, "stages": stages}, plugins=self.plugins)
+        rules = [target] if self.component.kind == "constraint" else []
+        document = {"budget": budget, "constraints": rules, "stages": stages}
+        return load_recipe(document, plugins=self.plugins)
 
-    def _stage(self, choice: Choice, share: float) -> tuple[dict[str, Any], bool]:
-        stage, is_host = self._with_component(choice)
+    def _placings(self) -> Iterator[list[tuple[dict[str, Any], bool]]]:
+        """The recipe's stages, then their rarer parts, then those of other optimisers."""
+        base = load_recipe(_BASE_RECIPE, plugins=self.plugins)
+        yield [self._stage(each.choice, each.share, False) for each in base.stages]
+        if self.component.kind in _OUTSIDE_THE_SEARCH:
+            return
+        optimisers = base.registry.components("optimiser").values()
+        for optimiser in (None, *(each.name for each in optimisers if each.built_in)):
+            with contextlib.suppress(Refused):
+                recipe = load_recipe(_BASE_RECIPE, optimiser=optimiser, plugins=self.plugins)
+                yield [self._stage(each.choice, each.share, True) for each in recipe.stages]
+
+    def _stage(self, choice: Choice, share: float, deep: bool) -> tuple[dict[str, Any], bool]:
+        stage, is_host = self._with_component(choice, deep)
         if self.component.kind == "optimiser":
             stage.pop("encoding", None)
         # A bound that the first candidate meets would end the search before it is tried.
@@ -114,15 +142,20 @@ class Bench:
             stage["bounds"] = []
         return {**stage, "share": share}, is_host
 
-    def _with_component(self, choice: Choice) -> tuple[dict[str, Any], bool]:
+    def _with_component(self, choice: Choice, deep: bool) -> tuple[dict[str, Any], bool]:
         """The choice with the component in every parameter of its kind, and whether it has one."""
         spec, is_host, target = choice.to_dict(), False, self.component.target
         for name, declared in choice.component.parameters.items():
-            if declared.late and name not in spec:
+            if declared.late and name not in spec and not (deep and declared.kind):
                 continue
             if declared.kind == self.component.kind:
-                spec[name], is_host = ([target, *spec[name]] if declared.is_list else target), True
+                others = plain(choice.values[name])
+                spec[name], is_host = ([target, *others] if declared.is_list else target), True
             elif isinstance(choice.values[name], Choice):
-                spec[name], inside = self._with_component(choice.values[name])
+                spec[name], inside = self._with_component(choice.values[name], deep)
                 is_host |= inside
+            elif deep and declared.kind and declared.is_list:
+                members = [self._with_component(each, deep) for each in choice.values[name]]
+                spec[name] = [member for member, _ in members]
+                is_host |= any(inside for _, inside in members)
         return spec, is_host

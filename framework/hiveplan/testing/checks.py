@@ -6,6 +6,7 @@ import contextlib
 import functools
 import pickle
 import random
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,15 +15,17 @@ import numpy as np
 
 from hiveplan.components.choices import choose
 from hiveplan.components.registry import Registry
+from hiveplan.components.writing import save_written
 from hiveplan.errors import InputError
 from hiveplan.files.source import Source
 from hiveplan.model.project import Project
 from hiveplan.pipeline.result import Result
+from hiveplan.simulation.run import simulate
 from hiveplan.testing.bench import Bench, Fault
-from hiveplan.testing.projects import edge_projects, sample_project
 
 _TIME_LIMIT = 0.02
 _GRACE_SECONDS = 2.0
+_VIEW_ARGUMENTS = {"rows": 1, "plots": 2, "report": 1}
 _FOREIGN_TEXTS = ("", "\n\n", "Dear reader,\nthis is no project.\n", "1 2\n", "{}", "<a/>", "a,b\n")
 
 
@@ -33,11 +36,11 @@ class Check(NamedTuple):
 
 
 def _valid_candidates(bench: Bench) -> None:
-    _schedule(bench, sample_project())
+    _schedule(bench, bench.project)
 
 
 def _budget(bench: Bench) -> None:
-    project = sample_project()
+    project = bench.project
     for evaluations in (1, 45):
         bench.solve(project, evaluations=evaluations)
     timed = bench.solve(project, evaluations=None, time_limit=_TIME_LIMIT)
@@ -47,7 +50,7 @@ def _budget(bench: Bench) -> None:
 
 
 def _repeatability(bench: Bench) -> None:
-    first, second = (_course(bench.solve(sample_project(), whole=True)) for _ in range(2))
+    first, second = (_course(bench.solve(bench.project, whole=True)) for _ in range(2))
     if first != second:
         raise Fault("two runs with the same seed and the same evaluation budget differed")
 
@@ -56,18 +59,18 @@ def _global_randomness(bench: Bench) -> None:
     # One draw each moves the generators off any state that the component may have seeded.
     random.random(), np.random.random()  # noqa: NPY002
     before = _global_states()
-    bench.solve(sample_project(), whole=True)
+    bench.solve(bench.project, whole=True)
     for module, state in _global_states().items():
         if state != before[module]:
             raise Fault(f"it drew from, or seeded, the global generator of {module}")
 
 
 def _both_stages(bench: Bench) -> None:
-    _schedule(bench, sample_project(), whole=True)
+    _schedule(bench, bench.project, whole=True)
 
 
 def _edge_projects(bench: Bench) -> None:
-    for project in edge_projects():
+    for project in bench.edge_projects:
         _schedule(bench, project, whole=True, evaluations=200)
 
 
@@ -102,6 +105,31 @@ def _quantiles(bench: Bench) -> None:
             raise Fault(f"{where}, it did not give rising durations")
 
 
+def _executions(bench: Bench) -> None:
+    policy = bench.component.target
+    _on_results(bench, lambda result: simulate(result, scenarios=20, policy=policy))
+
+
+def _files(bench: Bench) -> None:
+    def write(result: Result) -> None:
+        writer = _built(bench)
+        with tempfile.TemporaryDirectory() as folder:
+            save_written(Path(folder, "export"), writer, writer(result, None))
+
+    _on_results(bench, write)
+
+
+def _views(bench: Bench) -> None:
+    optional = [None] * _VIEW_ARGUMENTS.get(bench.component.name, 0)
+    _on_results(bench, lambda result: _built(bench)(result, *optional))
+
+
+def _on_results(bench: Bench, use: Callable[[Result], object]) -> None:
+    for project in (bench.project, *bench.edge_projects[:1]):
+        if (result := bench.solve(project, evaluations=100)).stages:
+            bench.guarded(functools.partial(use, result), f"on {project.name}")
+
+
 def _built(bench: Bench) -> Any:
     return choose(
         Registry(bench.plugins), bench.component.kind, [bench.component.target], 0
@@ -110,7 +138,8 @@ def _built(bench: Bench) -> Any:
 
 def _schedule(bench: Bench, project: Project, **options: Any) -> None:
     result = bench.solve(project, **options)
-    if not result.stages:
+    # A constraint may rightly forbid every schedule of a project that it was not written for.
+    if not result.stages and bench.component.kind != "constraint":
         raise Fault(f"{project.name} is easy to schedule, but the result was: {result.reason}")
 
 
@@ -177,6 +206,15 @@ BY_KIND = {
         _foreign_files,
         "Return None for content in another format, and raise only hiveplan.InputError.",
     ),
+    "policy": Check(
+        "executions", _executions, "Return hiveplan.simulation.Rules for any feasible schedule."
+    ),
+    "writer": Check(
+        "files",
+        _files,
+        "Return text or bytes, and raise hiveplan.InputError if the format cannot hold the result.",
+    ),
+    "view": Check("results", _views, "Take the result, and None for each further argument."),
     "distribution": Check(
         "quantiles",
         _quantiles,

@@ -7,9 +7,11 @@ import time
 import numpy as np
 import pytest
 
-from hiveplan.components.registry import Registry
+from hiveplan.components.registry import COMPONENT_KINDS, Component, Registry
 from hiveplan.testing import assert_conforms, check_plugin, checks
+from hiveplan.testing.suite import findings
 from tests.support.cli import hiveplan
+from tests.support.samples import MULTI
 
 
 @pytest.mark.parametrize(
@@ -71,9 +73,9 @@ def ignores_resources(problem, orders, modes):
 
 
 def failed(component, kind=None, **options):
-    findings = [each for each in check_plugin(component, kind, **options) if not each.passed]
-    assert all(each.detail and each.advice for each in findings)
-    return {each.check: each.detail for each in findings}
+    failures = [each for each in check_plugin(component, kind, **options) if not each.passed]
+    assert all(each.detail and each.advice for each in failures)
+    return {each.check: each.detail for each in failures}
 
 
 def test_the_sound_optimiser_passes():
@@ -164,3 +166,36 @@ def test_the_command_gives_the_place_and_the_fix(tmp_path):
 
 def test_a_distribution_whose_quantiles_fall_is_caught():
     assert "quantiles" in failed(lambda shares, *_: -shares, "distribution")
+
+
+def always_raises(*_):
+    raise RuntimeError("always fails")
+
+
+class RaisingEncoding:
+    encode = express = always_raises
+
+
+@pytest.mark.parametrize("kind", COMPONENT_KINDS)
+def test_a_component_of_any_kind_is_run(kind):
+    component = RaisingEncoding if kind == "encoding" else always_raises
+    first = next(each for each in findings(Component(kind, "x", component, ""), []) if each.detail)
+    assert not first.passed and "always fails" in first.detail
+
+
+def test_a_constraint_may_forbid_every_schedule_but_must_give_a_number_for_each():
+    assert failed(lambda problem, modes, starts: starts[:, -1] + 1, "constraint") == {}
+    assert "a single number" in failed(lambda *_: 0, "constraint")["valid candidates"]
+
+
+def test_a_constraint_for_one_project_is_tried_on_that(tmp_path):
+    (path := tmp_path / "mine.py").write_text(
+        "import hiveplan\n"
+        "def late(problem, modes, starts):\n"
+        "    return starts[:, [e.name for e in problem.project.activities].index('1')] > 99\n"
+        "@hiveplan.hookimpl\n"
+        "def hiveplan_constraints():\n"
+        "    return {'late': late}\n"
+    )
+    assert hiveplan("check-plugin", path).status == 1
+    assert hiveplan("check-plugin", path, "--project", MULTI).status == 0

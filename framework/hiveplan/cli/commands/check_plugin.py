@@ -7,8 +7,10 @@ import typer
 
 from hiveplan.cli import options
 from hiveplan.cli.output import console, warn
+from hiveplan.components.reading import read_source
 from hiveplan.components.registry import Component, Registry, in_words
 from hiveplan.errors import InputError
+from hiveplan.files.source import Source
 
 
 def command(
@@ -17,6 +19,9 @@ def command(
     ],
     kind: Annotated[
         str | None, typer.Option(metavar="KIND", help="Check only the component of this kind.")
+    ] = None,
+    project: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Try it on this, not on sample projects.")
     ] = None,
     plugins: options.PluginFiles = None,
 ) -> None:
@@ -27,6 +32,7 @@ def command(
     registry = Registry(files)
     warn(registry.faults)
     components = _in_file(registry, name) if name.endswith(".py") else registry.named(name, kind)
+    own = None if project is None else read_source(Source.open(project), registry)
     out = console()
     passed = not any(
         fault.startswith(f"plugin {each.origin} ")
@@ -35,7 +41,7 @@ def command(
     )
     for component in components:
         out.print(f"{in_words(component.kind)} '{component.name}' from {component.origin}")
-        for finding in findings(component, files):
+        for finding in findings(component, files, project=own):
             out.print(str(finding), style=None if finding.passed else "red", soft_wrap=True)
             passed &= finding.passed
     raise typer.Exit(0 if passed else 1)
