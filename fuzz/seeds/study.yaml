@@ -6,6 +6,8 @@ contenders:
   - abc
   - {recipe: plain, name: other, optimiser: ga}
   - {optimiser: abc, grid: {population: [5, 9]}}
+  - {name: grid, against: abc, grid: {optimiser: [ga, de], operators: {one: [change_mode]}}}
+  - {name: parts, ablate: [phases, robustness.operators]}
 seeds: [1, 2]
 budget: {evaluations: 50}
 shared: {stages: 2, recipe: plain, budget: {time_limit: 1}}

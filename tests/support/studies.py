@@ -43,13 +43,18 @@ def write_instance(path, seed=1):
     return path
 
 
-def analysis_of(study, folder, outcome):
-    """`outcome(instance number, contender, seed)` gives a status, a makespan, or one per stage."""
+def analysis_of(study, folder, outcome, inside=lambda *_: {}):
+    """`outcome(instance number, contender, seed)` gives a status, a makespan, or one per stage.
+
+    `inside` takes the same, and gives further keys of the first stage's JSON.
+    """
     with Store(folder) as store:
         store.describe(each.setup for each in study.contenders)
         store.add(
             _made_up(
-                Key(instance.project.digest, each.setup.digest, seed), outcome(n, each.name, seed)
+                Key(instance.project.digest, each.setup.digest, seed),
+                outcome(n, each.name, seed),
+                inside(n, each.name, seed),
             )
             for n, instance in enumerate(study.instances)
             for each in study.contenders
@@ -58,14 +63,23 @@ def analysis_of(study, folder, outcome):
         return analyse(study, store)
 
 
-def _made_up(key, outcome):
+def _made_up(key, outcome, inside):
     if isinstance(outcome, str):
         return Finished(key, outcome, f"made up as {outcome}")
     makespans = [outcome] * 3 if isinstance(outcome, int) else outcome
     names = ("makespan", "entropy", "robustness")
-    stages = [(name, m, 1.5, m, 1000, 1.0) for name, m in zip(names, makespans, strict=True)]
+    first = {
+        "name": "makespan",
+        "evaluations": 1000,
+        "schedules": 500,
+        "evaluation_split": {},
+        **inside,
+    }
+    spent = first["evaluations"], 1.0, first["schedules"]
+    stages = [(name, m, 1.5, m, *spent) for name, m in zip(names, makespans, strict=True)]
     traces = [[(10, 0.01, 200, 200), (100, 0.1, m, m)] for m in makespans]
-    return Finished(key, "feasible", stages=json.dumps(stages), traces=json.dumps(traces))
+    stored = map(json.dumps, (stages, inside.get("traces", traces), {"stages": [first]}))
+    return Finished(key, inside.get("status", "feasible"), "", None, None, *stored)
 
 
 def timeless_rows(folder):

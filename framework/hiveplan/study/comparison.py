@@ -18,6 +18,7 @@ from hiveplan.study.definition.study import StudySource
 from hiveplan.study.execution.running import Observer
 from hiveplan.study.execution.store import Store
 from hiveplan.study.report.exports import COLUMNS, run_rows
+from hiveplan.study.report.fairness import fairness_warnings
 from hiveplan.study.report.verdict import verdict
 from hiveplan.study.tasks import Key
 
@@ -30,7 +31,8 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        return verdict(self._analysis)
+        """What the tests found, and then any warning that the contest was unfair."""
+        return " ".join([verdict(self._analysis), *fairness_warnings(self._analysis)])
 
     @property
     def mean_ranks(self) -> dict[str, float]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from hiveplan.model.stage_result import FrontPoint, StageResult
 from hiveplan.search.meter import INITIALISER, OPTIMISER
@@ -13,11 +13,14 @@ from hiveplan.study.tasks import Finished
 SCHEDULED = ("optimal", "feasible")
 STATUSES = (*SCHEDULED, "infeasible", "unknown", "failed")
 
+Unit = Literal["evaluations", "schedules", "seconds"]
+
 
 class Stage(NamedTuple):
     """A stage with no makespan has no schedule.
 
-    `by_improvers` is the improvers' share of the evaluations that they and the optimiser spent.
+    `by_improvers` is the improvers' share of the evaluations that they and the optimiser spent,
+    and `by_initialiser` the share of all that went into new candidates.
     `front` has the values of each point, and `hypervolume` measures it beside the other runs'.
     """
 
@@ -31,15 +34,23 @@ class Stage(NamedTuple):
     by_improvers: float | None = None
     front: Sequence[Sequence[float]] = ()
     hypervolume: float | None = None
+    by_initialiser: float | None = None
 
     @classmethod
     def of(cls, stage: StageResult, front: Sequence[FrontPoint] = ()) -> Stage:
-        spent = {who: sum(counts.values()) for who, counts in stage.evaluation_split.items()}
-        searching = sum(spent.values()) - spent.get(INITIALISER, 0)
-        share = round(1 - spent.get(OPTIMISER, 0) / searching, 4) if searching else 0.0
         outcome = stage.name, stage.makespan, stage.robustness, stage.objective
-        effort = stage.evaluations, stage.seconds, stage.schedules, share
-        return cls(*outcome, *effort, [point.values for point in front])
+        effort = stage.evaluations, stage.seconds, stage.schedules
+        return cls(*outcome, *effort, front=[point.values for point in front])
+
+    def with_shares(self, printed: Mapping[str, Any]) -> Stage:
+        """From the stage's JSON."""
+        spent = {who: sum(each.values()) for who, each in printed["evaluation_split"].items()}
+        total, initialising = sum(spent.values()), spent.get(INITIALISER, 0)
+        improving = total - initialising - spent.get(OPTIMISER, 0)
+        return self._replace(
+            by_improvers=improving / max(1, total - initialising),
+            by_initialiser=initialising / max(1, total),
+        )
 
 
 class Run(NamedTuple):
@@ -73,7 +84,12 @@ class Run(NamedTuple):
         )
 
     def status_of(self, stage: Stage) -> str:
-        return "unknown" if stage.makespan is None and self.status in SCHEDULED else self.status
+        """A run's proof of optimality is about its first stage alone."""
+        if self.status not in SCHEDULED:
+            return self.status
+        if stage.makespan is None:
+            return "unknown"
+        return self.status if stage.name == self.stages[0].name else "feasible"
 
 
 class Measure(NamedTuple):

@@ -37,7 +37,7 @@ def test_a_study_file_reads_however_it_was_saved(tmp_path, saved_as):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("format: 3", "this study has format 3"),
+        ("format: 4", "this study has format 4"),
         ("sedes: 3", "unknown key 'sedes'. Did you mean 'seeds'?"),
         ("seeds: 0", "seeds should be greater than or equal to 1"),
         ("seeds: 100001", "seeds should be less than or equal to 100000"),

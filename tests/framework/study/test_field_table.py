@@ -6,7 +6,7 @@ import pytest
 
 import hiveplan
 from hiveplan.study.analysis.critical_path import critical_path
-from hiveplan.study.report.verdict import cautions
+from hiveplan.study.analysis.excess import excesses
 from tests.support.cli import hiveplan as command
 from tests.support.cli import refusal
 from tests.support.samples import scheduled_tiny_projects
@@ -135,7 +135,13 @@ def test_a_report_warns_when_the_improvers_did_nearly_all_the_work(compared):
     assert warning in printed and warning in (out / "report.html").read_text("utf-8")
 
 
-def test_in_a_store_that_lacks_their_share_the_recipes_stands_in(tmp_path):
-    study = load(contenders=[{"recipe": "classic"}, {"recipe": "plain"}])
-    said = " ".join(cautions(analysis_of(study, tmp_path, lambda *_: 30)))
-    assert "The improvers did nearly all the work for classic:" in said
+@pytest.mark.parametrize(
+    ("second_row", "over"),
+    [("b,22,22\n", "optimum"), ("b,20,22\n", "critical path"), ("", "critical path")],
+)
+def test_a_set_has_one_baseline_whatever_the_sample(folder, second_row, over):
+    (folder / "pair" / "bounds.csv").write_text(f"instance,lower,upper\na,12,12\n{second_row}")
+    for number, path in enumerate([folder / "pair", folder / "pair" / "a.rcp"]):
+        study = load(instances=[path], contenders=["ga"], budget={"schedules": 500})
+        analysis = analysis_of(study, folder / str(number), lambda *_: 24)
+        assert {each.over for each in excesses(analysis)} == {over}

@@ -30,6 +30,7 @@ NAMES = [
     "{{ 7 * 7 }}",
 ]
 FIGURES = ("critical-difference", "convergence", "target")
+FIGURES += ("features", "instance-space", "series", "operators")
 
 # Draws each figure's own SVG at the size of its image, and measures its text.
 MEASURE_FIGURES = """
@@ -58,8 +59,16 @@ def report(tmp_path_factory):
         place = NAMES.index(name)
         return "failed" if place == 7 and seed == 1 else int(50 + place + rng.integers(6))
 
+    def inside(instance, name, seed):
+        points = [[at, rng.random() * 1e6 / at] for at in (10, 200, 900)]
+        counts = {"trials": 100, "successes": int(rng.integers(40))}
+        return {
+            "series": dict.fromkeys(("diversity", NAMES[2], NAMES[6]), points),
+            "operators": {f"op {each[::-1]}": counts for each in NAMES},
+        }
+
     study = load(14, contenders=named(*NAMES), description="<i>Eight</i>")
-    write_report(analysis_of(study, folder, outcome), folder)
+    write_report(analysis_of(study, folder, outcome, inside), folder)
     return folder
 
 
@@ -93,7 +102,7 @@ def test_every_figure_is_legible_with_eight_contenders(report):
         assert figure["loaded"]
         left, top, right, bottom = figure["frame"]
         for name in NAMES:
-            assert sum(name[:15] in each["text"] for each in figure["texts"]) == 1
+            assert sum(f". {name[:15]}" in each["text"] for each in figure["texts"]) == 1
         for place, each in enumerate(figure["texts"]):
             a = each["box"]
             assert each["pixels"] >= 12
@@ -110,7 +119,7 @@ def test_the_files_beside_the_page_keep_names_as_text(report):
     assert "\n=" not in (report / "runs.csv").read_text("utf-8").replace(",", "\n")
     sheet = read_csv(Source.open(report / "runs.csv"), lambda keys: "optimiser" in keys)
     assert list(dict.fromkeys(row.cells[1] for row in sheet.rows)) == NAMES
-    for name in ("ranking", "tests", "stages", "paper-tables"):
+    for name in ("ranking", "tests", "stages", "paper-tables", "areas", "features", "operators"):
         body = (report / f"{name}.tex").read_text("utf-8").partition("\n")[2]
         assert not re.search(r"(?<!\\)[%$#_]|\\frac", body)
         for columns, table in re.findall(r"tabular\}\{(\w+)\}(.*?)\\end", body, re.DOTALL):
@@ -219,3 +228,25 @@ def test_the_resolved_study_asks_for_the_same_runs(tmp_path):
         return contenders, each.instances, each.seeds, each.shared.digest
 
     assert identity(again) == identity(study)
+
+
+def test_every_table_has_a_label_of_its_own(report):
+    text = "".join(each.read_text("utf-8") for each in report.glob("*.tex"))
+    labels = re.findall(r"\\label\{(tab:[a-z0-9-]+)\}", text)
+    assert len(set(labels)) == len(labels) == text.count(r"\begin{table}") > 50
+
+
+def test_no_table_is_only_dashes(tmp_path):
+    (tmp_path / "tests.tex").write_text("of an earlier study")
+    study = load(1, contenders=["ga"], recipe="literature")
+    analysis = analysis_of(study, tmp_path, lambda *_: (30, None, None))
+    write_report(analysis, tmp_path)
+    [summary] = paper_tables(analysis, 0)
+    assert [row[0] for row in summary.trimmed().rows][2:] == ["S1 vs. BKO"]
+    assert {each.stem for each in tmp_path.glob("*.tex")} == {
+        "ranking",
+        "stages",
+        "areas",
+        "paper-tables",
+    }
+    assert "Table 11" not in (tmp_path / "report.html").read_text("utf-8")

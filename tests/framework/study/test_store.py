@@ -9,7 +9,7 @@ import pytest
 import hiveplan
 from hiveplan.study.execution.store import Store
 from hiveplan.study.runs import Run
-from hiveplan.study.tasks import STORE_NAME
+from hiveplan.study.tasks import STORE_NAME, Finished
 
 # Written by: hiveplan compare n6_1.sch --recipe plain --optimisers abc --seeds 2 --evaluations 200
 SAMPLE = Path(__file__).with_name("sample_format_1")
@@ -30,10 +30,23 @@ def test_a_store_of_format_1_still_opens(tmp_path):
             assert makespan == result.stages[0].makespan == json.loads(finished.traces)[0][-1][3]
 
 
+def test_a_store_of_format_1_rises_only_when_a_run_joins_it(tmp_path):
+    file = Path(shutil.copy(SAMPLE / STORE_NAME, tmp_path))
+    before, digest = file.read_bytes(), hiveplan.read(SAMPLE / "n6_1.sch").digest
+    with Store(tmp_path) as store:
+        old = store.runs(digest)
+    assert file.read_bytes() == before
+    with Store(tmp_path) as store:
+        store.add([new := Finished(next(iter(old))._replace(seed=9), "unknown")])
+        assert store.runs(digest) == {**old, new.key: new}
+    with closing(sqlite3.connect(file)) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+
+
 @pytest.mark.parametrize(
     ("pragma", "message"),
     [
-        ("user_version = 2", "this store has format 2, and this Hiveplan reads up to format 1"),
+        ("user_version = 3", "this store has format 3, and this Hiveplan reads up to format 2"),
         ("application_id = 5", "not a Hiveplan study store"),
     ],
 )

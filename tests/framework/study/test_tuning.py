@@ -1,4 +1,8 @@
 import importlib.util
+import json
+import sqlite3
+from collections import Counter
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +14,7 @@ from hiveplan.recipes.recipe import load_recipe
 from hiveplan.study.definition.generator import progen_max_text
 from hiveplan.study.tuning import trials
 from hiveplan.study.tuning.outcome import findings
-from hiveplan.study.tuning.space import dimensions
+from hiveplan.study.tuning.space import dimensions, picked, settings_of
 from tests.support.cli import hiveplan as command
 from tests.support.cli import refusal
 from tests.support.single_mode import single_mode_project
@@ -19,11 +23,10 @@ from tests.support.studies import load, write_instance
 pytest.importorskip("optuna")
 
 
-def ranges_of(optimiser, ranges=(), kept=(), **settings):
-    recipe = load_recipe("literature", optimiser=optimiser, settings=settings)
-    choice = recipe.stages[0].choice.values["optimiser"]
-    found = dimensions(choice, "optimiser", 1000, ranges, kept)
-    return {each.key.removeprefix("optimiser."): str(each) for each in found}
+def ranges_of(optimiser, ranges=(), kept=(), chosen=(), **settings):
+    recipe = load_recipe("literature", optimiser=optimiser, settings=settings, schedules=1000)
+    found = dimensions(recipe, 0, ranges, kept, chosen)
+    return {each.name.removeprefix("optimiser."): str(each) for each in found}
 
 
 @dataclass
@@ -54,6 +57,57 @@ def test_the_ranges_come_from_what_a_component_declares():
 def test_the_parts_are_tuned_too_and_no_population_outgrows_the_budget():
     assert ranges_of("abc")["phases.recruit.crossover.longest"] == "0 to 1"
     assert ranges_of("ga", **{"optimiser.population": 900})["population"] == "2 to 1000"
+
+
+def test_a_components_parameters_are_tuned_only_while_it_is_chosen():
+    recipe = load_recipe("literature", optimiser="abc")
+    space = dimensions(recipe, 0, chosen=["optimiser=abc,ga", "optimiser.phases=employed,scout"])
+
+    def settings(**values):
+        return settings_of(space, picked(space, lambda each: values.get(each.key, each.start)))
+
+    assert "optimiser.limit" not in settings(optimiser="ga")
+    assert [each["name"] for each in settings()["optimiser.phases"]] == ["employed", "scout"]
+    assert "optimiser.phases.scout.guided" in settings()
+    assert "optimiser.phases.scout.guided" not in settings(**{"optimiser.phases": False})
+
+
+def test_the_stage_that_a_range_belongs_to_is_scored(tmp_path):
+    paths = [write_instance(tmp_path / "set" / f"p{n}.sch", n) for n in range(2)]
+    flags = ["--recipe", "plain", "--evaluations", 200, "--range", "robustness.walk=0:9"]
+    flags += ["--choose", "optimiser=random,ga", "--trials", 3, "--out", tmp_path / "t.yaml"]
+    ran = command("tune", *paths, *flags)
+    assert ran.status == 0 and "the stage 'robustness' for robustness" in ran.err
+    with closing(sqlite3.connect(tmp_path / "t.tuning" / "study.sqlite")) as store:
+        earlier, *tried = (
+            json.loads(e) for (e,) in store.execute("SELECT description FROM setups")
+        )
+    assert [each["recipe"]["budget"]["evaluations"] for each in (earlier, *tried)] == [
+        140,
+        60,
+        60,
+        60,
+    ]
+    assert all(each["recipe"]["stages"][:2] == earlier["recipe"]["stages"] for each in tried)
+    assert yaml.safe_load((tmp_path / "t.yaml").read_text())["budget"]["evaluations"] == 200
+
+
+@pytest.mark.parametrize("jobs", [1, 6])
+def test_a_poor_trial_is_dropped_early_and_the_best_component_wins(tmp_path, monkeypatch, jobs):
+    most, notes = Counter(), []
+
+    def gaps(self, setup, instances):
+        name = setup.recipe["stages"][0]["optimiser"]["name"]
+        most[name] = max(most[name], len(instances))
+        return [{"random": 0, "de": 5, "eda": -5}[name]] * len(instances)
+
+    monkeypatch.setattr(trials.Scorer, "gaps", gaps)
+    study = load(18, contenders=["random"], recipe="literature")
+    plan = trials.Plan(9, chosen=["optimiser=de,eda"])
+    tuned = trials.tune(study, plan, tmp_path, jobs * len(study.seeds), notes.append)
+    assert most == {"random": 12, "de": max(4, jobs), "eda": 12}
+    assert "dropped after 4 instances" in " ".join(notes)
+    assert tuned.recipe.to_dict()["stages"][0]["optimiser"]["name"] == "eda"
 
 
 def test_tuning_mends_a_bad_start_and_resumes(tmp_path):
@@ -101,6 +155,14 @@ def test_a_winner_that_loses_on_the_instances_held_back_is_not_taken(tmp_path, m
         (2, ["--range", "optimiser.population=2.5:9"], "takes whole numbers"),
         (2, ["--range", "optimiser.jump=1:2"], "Did you mean 'jumps'?"),
         (2, ["--keep", "optimiser.jump"], "Did you mean 'optimiser.jumps'?"),
+        (2, ["--stage", "entropy"], "unknown stage 'entropy'"),
+        (2, ["--recipe", "plain", "--stage", "entropy"], "'entropy' has nothing to tune"),
+        (2, ["--recipe", "plain", "--stage", "makespan", "--range", "walk=1:2"], "one stage at a"),
+        (2, ["--recipe", "plain", "--range", "robustness.objective.frac=0:1"], "trials are scored"),
+        (2, ["--choose", "optimiser=ga,abd"], "Did you mean 'abc'?"),
+        (2, ["--choose", "decodr"], "Did you mean 'decoder'?"),
+        (2, ["--choose", "rule_noise"], "list the values to try"),
+        (2, ["--choose", "rule_noise=1,-1"], "greater than or equal to 0"),
         (2, ["--recipe", "makespan", "--schedules", 99], "cannot count the work of improver"),
     ],
 )

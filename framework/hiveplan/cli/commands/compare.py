@@ -52,6 +52,16 @@ def command(
     ] = None,
     sample: options.Sample = None,
     settings: options.Settings = None,
+    axes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--grid", metavar="KEY=A,B", help="A contender for each value of this setting."
+        ),
+    ] = None,
+    ablate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY", help="Also run without each member of this list."),
+    ] = None,
     share_stages: Annotated[
         int | None, typer.Option(metavar="N", help="Start all from the same first N stages.")
     ] = None,
@@ -100,6 +110,8 @@ def command(
         "seeds": seeds,
         "budget": None if all(each is None for each in budget.values()) else budget,
         "set": dict(map(parse_setting, settings or ())) or None,
+        "grid": dict(map(_grid_axis, axes or ())) or None,
+        "ablate": ablate or None,
         "shared": None if share_stages is None else {"stages": share_stages},
         "bounds": bounds or None,
         "results": results or None,
@@ -116,15 +128,25 @@ def command(
     except KeyboardInterrupt:
         complain("Interrupted. The finished runs are kept, and the same command resumes.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    from hiveplan.study.report import field, tables, verdict
+    from hiveplan.study.report import field, reasons, tables, verdict
 
     screen = console()
     for grid in field.field_tables(analysis)[:1]:
         terminal.print_in_parts(screen, grid, len(analysis.at_each_budget))
     terminal.print_grid(screen, tables.ranking_table(analysis))
+    if (ablation := reasons.ablation_table(analysis)).rows:
+        terminal.print_grid(screen, ablation)
     for sentence in (verdict.verdict(analysis), *verdict.cautions(analysis)):
         screen.print(printable(sentence), soft_wrap=not screen.is_terminal)
     screen.print(printable(f"Report: {out / 'report.html'}"), soft_wrap=True)
+
+
+def _grid_axis(text: str) -> tuple[str, Any]:
+    """The brackets around the values may be left out."""
+    key, _, values = text.partition("=")
+    if not key.strip() or not values.strip():
+        raise InputError("expected KEY=A,B", f"--grid {text}")
+    return parse_setting(text if values.lstrip()[0] in "[{" else f"{key}=[{values}]")
 
 
 def _counts(text: str | None) -> list[int] | None:

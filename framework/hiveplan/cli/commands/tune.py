@@ -37,6 +37,14 @@ def command(
         list[str] | None,
         typer.Option("--range", metavar="KEY=LOW:HIGH", help="Try any key of --set in this range."),
     ] = None,
+    chosen: Annotated[
+        list[str] | None,
+        typer.Option("--choose", metavar="KEY[=A,B]", help="Try these components, or else all."),
+    ] = None,
+    stage: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The stage to tune. Default: the first with those keys."),
+    ] = None,
     kept: Annotated[
         list[str] | None, typer.Option("--keep", metavar="KEY", help="Leave this key as it starts.")
     ] = None,
@@ -52,7 +60,7 @@ def command(
     jobs: Annotated[int, typer.Option(metavar="N", min=1, max=1024, help="Local processes.")] = 1,
     plugins: options.PluginFiles = None,
 ) -> None:
-    """Tune an optimiser's parameters and write a recipe. The same command resumes."""
+    """Tune a stage's parameters and components, and write a recipe. The same command resumes."""
     from hiveplan.study.definition.study import load_study
     from hiveplan.study.tuning.outcome import findings, recipe_text
     from hiveplan.study.tuning.trials import Plan, tune
@@ -73,7 +81,7 @@ def command(
     _check_destination(out, [recipe, *(plugins or ()), *(e.origin for e in study.instances)])
     folder = out.with_name(f"{out.stem}.tuning")
     try:
-        plan = Plan(trials, hold_back, seed, ranges or (), kept or ())
+        plan = Plan(trials, hold_back, seed, ranges or (), kept or (), chosen or (), stage)
         with interrupted_once():
             tuned = tune(study, plan, folder, jobs, note)
     except KeyboardInterrupt:
@@ -81,10 +89,10 @@ def command(
         raise typer.Exit(EXIT_INTERRUPTED) from None
     write_atomically(out, recipe_text(tuned, study.contenders[0].setup.plugin_files, out.parent))
     changes = [
-        f"  {each.key}: {tuned.winner[each.key]}"
+        f"  {each.name}: {tuned.winner[each.name]}"
         + f" (was {each.start})" * (each.start is not None)
         for each in tuned.space
-        if tuned.accepted
+        if tuned.accepted and tuned.winner.get(each.name, each.start) != each.start
     ]
     runs = f"New runs: {tuned.new_runs:,}. All are kept in {folder}."
     for line in (*findings(tuned), *changes, runs, f"Recipe: {out}"):

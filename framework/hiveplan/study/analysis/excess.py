@@ -62,11 +62,10 @@ def excesses(analysis: Analysis) -> list[Excess]:
 
 
 def reference_of(analysis: Analysis, name: str) -> str:
-    """What published figures say, or else the optimum where the bounds table has every one."""
+    """What published figures say, or else the optimum if the whole set is solved."""
     stated = (each.over for each in analysis.study.published if each.set == name and each.over)
-    instances = [case.instance for case in analysis.sets[name]]
-    closed = all(each.upper is not None and each.lower == each.upper for each in instances)
-    return next(stated, OPTIMUM if closed else CRITICAL_PATH)
+    solved = all(case.instance.set_is_solved for case in analysis.sets[name])
+    return next(stated, OPTIMUM if solved else CRITICAL_PATH)
 
 
 def best_known_excess(cases: Sequence[Case], over: str) -> float | None:

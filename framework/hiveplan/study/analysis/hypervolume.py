@@ -28,7 +28,7 @@ def with_hypervolumes(runs: Sequence[Sequence[Run]], measure: Measure) -> list[l
         scaled = (np.array(run.judged.front) * measure.signs - best) / spans
         volume = moocore.hypervolume(scaled, ref=np.full(len(best), _REFERENCE))
         judged = run.judged._replace(hypervolume=round(volume / _REFERENCE ** len(best), 9))
-        stages = tuple(judged if each is run.judged else each for each in run.stages)
+        stages = tuple(judged if each.name == judged.name else each for each in run.stages)
         return run._replace(stages=stages, judged=judged)
 
     return [[measured(run) for run in each] for each in runs]

@@ -8,13 +8,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hiveplan.jit.arrays import Floats2D
 from hiveplan.study.analysis.convergence import Convergence, History
+from hiveplan.study.analysis.course import Course
 from hiveplan.study.analysis.critical_path import critical_path
+from hiveplan.study.analysis.features import Features, features
 from hiveplan.study.analysis.hypervolume import with_hypervolumes
 from hiveplan.study.analysis.statistics import Ranking, rank
 from hiveplan.study.definition.instances import Instance
@@ -25,20 +27,24 @@ from hiveplan.study.tasks import Key
 
 MAKESPAN = Measure("makespan", False, 0)
 
+_Traits = tuple[int | None, Features]
+
 
 @dataclass(frozen=True)
 class Case:
-    """An instance and its runs. `runs` and `gaps` have a list for each contender.
+    """An instance and its runs. `runs`, `gaps` and `areas` have a list for each contender.
 
     `best_known` is the bounds table's makespan, or else the shortest in the study. A run without
-    a schedule has None for its gap.
+    a schedule has None for its gap, and another tool's has None for its area.
     """
 
     instance: Instance
     best_known: int | None
     runs: list[list[Run]]
     gaps: list[list[float | None]]
-    critical_path: int | None = None
+    areas: list[list[float | None]]
+    critical_path: int | None
+    features: Features
 
     def makespan_gap(self, makespan: float) -> float:
         return MAKESPAN.gap(makespan, self.best_known or 0)
@@ -56,6 +62,7 @@ class Analysis:
     cases: list[Case]
     ranking: Ranking
     convergence: Convergence
+    course: Course
     machines: list[dict[str, Any]]
     smaller: Sequence[Analysis] = ()
 
@@ -71,12 +78,20 @@ class Analysis:
         return sets
 
 
+class _Sums(NamedTuple):
+    """What is gathered over all instances, so that no run's details stay in memory."""
+
+    convergence: Convergence
+    course: Course
+    machines: Counter[str]
+
+
 def analyse(study: Study, store: Store) -> Analysis:
-    paths = [critical_path(each.project) for each in study.instances]
+    traits = [(critical_path(each.project), features(each.project)) for each in study.instances]
     # Other tools may have no results at some of the budgets.
     parts = [each for each in study.smaller if each.contenders or each.outside]
-    largest = _analysis(study, store, paths)
-    smaller = [_held_to(largest, _analysis(each, store, paths)) for each in parts]
+    largest = _analysis(study, store, traits)
+    smaller = [_held_to(largest, _analysis(each, store, traits)) for each in parts]
     return replace(largest, smaller=smaller)
 
 
@@ -89,17 +104,20 @@ def _held_to(largest: Analysis, smaller: Analysis) -> Analysis:
     return replace(smaller, cases=cases)
 
 
-def _analysis(study: Study, store: Store, paths: Sequence[int | None]) -> Analysis:
+def _analysis(study: Study, store: Store, traits: Sequence[_Traits]) -> Analysis:
     outsiders = (run.contender for runs in study.outside.values() for run in runs)
     names = [*(each.name for each in study.contenders), *dict.fromkeys(outsiders)]
-    convergence = Convergence(len(study.contenders), study.target)
-    machines: Counter[str] = Counter()
+    convergence = Convergence(len(study.contenders), study.target, study.unit, study.allowance)
+    sums = _Sums(convergence, Course(study.unit), Counter())
     cases = [
-        replace(_case(study, each, names, store, convergence, machines), critical_path=path)
-        for each, path in zip(study.instances, paths, strict=True)
+        _case(study, each, own, names, store, sums)
+        for each, own in zip(study.instances, traits, strict=True)
     ]
-    described = [{**json.loads(text), "runs": n} for text, n in machines.items() if text != "null"]
-    return Analysis(study, names, cases, rank(scores(cases), study.alpha), convergence, described)
+    machines = [
+        {**json.loads(text), "runs": n} for text, n in sums.machines.items() if text != "null"
+    ]
+    ranking = rank(scores(cases), study.alpha)
+    return Analysis(study, names, cases, ranking, convergence, sums.course, machines)
 
 
 def scores(cases: Sequence[Case]) -> Floats2D:
@@ -123,10 +141,10 @@ def mean(values: Iterable[float | None]) -> float | None:
 def _case(
     study: Study,
     instance: Instance,
+    traits: _Traits,
     names: Sequence[str],
     store: Store,
-    convergence: Convergence,
-    machines: Counter[str],
+    sums: _Sums,
 ) -> Case:
     digest, measure = instance.project.digest, study.measure
     stored = store.runs(digest)
@@ -137,9 +155,13 @@ def _case(
         for seed in study.seeds:
             finished = stored[Key(digest, contender.setup.digest, seed)]
             run = Run.stored(contender.name, finished, stage_names, measure.stage)
+            for stage in (json.loads(finished.result) or {}).get("stages", ())[measure.stage :]:
+                sums.course.add(column, stage)
+                if stage["name"] == run.judged.name:
+                    run = run._replace(judged=run.judged.with_shares(stage))
             runs[contender.name].append(run)
             traced.append((column, run, finished.traces))
-            machines[finished.machine] += 1
+            sums.machines[finished.machine] += 1
     for run in study.outside.get(instance.name, ()):
         runs[run.contender].append(run)
     if measure.signs:
@@ -149,14 +171,16 @@ def _case(
     makespans = [s.makespan for run in everyone for s in run.stages if s.makespan is not None]
     best_known = min(makespans, default=None) if instance.upper is None else instance.upper
     references = _references(everyone, measure, best_known)
-    convergence.add_instance([_history(*each, measure, references) for each in traced])
+    histories = [_history(*each, study, references) for each in traced]
+    own_areas = iter(sums.convergence.add_instance(histories))
+    areas = [[next(own_areas, None) for _ in each] for each in runs.values()]
 
     def gap(run: Run) -> float | None:
         value = measure.of(run)
         return None if value is None else measure.gap(value, references[run.seed])
 
     gaps = [[gap(run) for run in each] for each in runs.values()]
-    return Case(instance, best_known, list(runs.values()), gaps)
+    return Case(instance, best_known, list(runs.values()), gaps, areas, *traits)
 
 
 def _references(runs: Sequence[Run], measure: Measure, best_known: int | None) -> dict[int, float]:
@@ -170,15 +194,19 @@ def _references(runs: Sequence[Run], measure: Measure, best_known: int | None) -
 
 
 def _history(
-    column: int, run: Run, traces: str, measure: Measure, references: Mapping[int, float]
+    column: int, run: Run, traces: str, study: Study, references: Mapping[int, float]
 ) -> History:
-    spent = run.judged.evaluations or 0, run.judged.seconds or 0.0
+    measure, stage, by_schedules = study.measure, run.judged, study.unit == "schedules"
+    spent = (stage.schedules if by_schedules else stage.evaluations) or 0, stage.seconds or 0.0
     if (final := measure.of(run)) is None:
         return History(column, [], spent)
-    trace = (traces and json.loads(traces)[measure.stage]) or [(*spent, final, final)]
-    by_makespan, reference = measure.name == "makespan", references[run.seed]
-    points = [
-        (evaluations, seconds, measure.gap(makespan if by_makespan else objective, reference))
-        for evaluations, seconds, objective, makespan in trace
-    ]
+    whole: list[Sequence[Any]] = [(stage.evaluations or 0, spent[1], final, final)]
+    points = []
+    for point in (traces and json.loads(traces)[measure.stage]) or whole:
+        count, seconds, objective, makespan = point[:4]
+        if by_schedules:
+            # A store of format 1 lacks them, so they are taken to grow with the evaluations.
+            count = (point[4:] and point[4]) or count * spent[0] / (stage.evaluations or 1)
+        value = makespan if measure.name == "makespan" else objective
+        points.append((count, seconds, measure.gap(value, references[run.seed])))
     return History(column, points, spent)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from hiveplan.files.archives import Shelf
 from hiveplan.files.tables import Row, Sheet
-from hiveplan.study.definition.instances import Instance
+from hiveplan.study.definition.instances import Instance, files_in
 from hiveplan.study.definition.lookup import Lookup, read_table, whole_number
 
 _INSTANCE = ("instance", "file", "name")
@@ -49,6 +51,8 @@ def _bounded(
     name_at, set_at = sheet.column(*_INSTANCE), sheet.column("set")
     lower_at, upper_at = sheet.column(*_LOWER), sheet.column(*_UPPER)
     lines: dict[tuple[str, str], int] = {}
+    solved: dict[str, dict[str, bool]] = defaultdict(dict)
+    matches: list[tuple[Instance, str]] = []
     for row in sheet.rows:
         name, set_name = row.cell(name_at), row.cell(set_at)
         if not name:
@@ -64,8 +68,23 @@ def _bounded(
         if len(found) > 1:
             cause = f"'{name}' could be {found[0].name} or {found[1].name}. Write one of those."
             raise sheet.error(row, cause)
-        for instance in found:
-            yield replace(instance, lower=lower, upper=upper, infeasible=infeasible)
+        path = PurePosixPath(set_name, name.replace("\\", "/").casefold())
+        group = str(path.parent).casefold()
+        solved[group][path.stem] = infeasible or (upper is not None and lower == upper)
+        bounded = (replace(e, lower=lower, upper=upper, infeasible=infeasible) for e in found)
+        matches += [(each, group) for each in bounded]
+
+    @functools.cache
+    def is_solved(group: str, folder: Path | None, suffix: str) -> bool:
+        beside = (
+            [each for each in files_in(folder, shelf) if each.suffix == suffix] if folder else []
+        )
+        listed = all(each.stem.casefold() in solved[group] for each in beside if each != table)
+        return listed and all(solved[group].values())
+
+    for each, group in matches:
+        folder = each.origin.parent if isinstance(each.origin, Path) else None
+        yield replace(each, set_is_solved=is_solved(group, folder, Path(each.file_name).suffix))
 
 
 def _limits(

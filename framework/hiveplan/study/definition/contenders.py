@@ -1,4 +1,4 @@
-"""A study's contenders: optimisers, whole recipes and grids of parameters."""
+"""A study's contenders: optimisers, whole recipes, grids of settings and ablations."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import Any
 from hiveplan.components.choices import Choice
 from hiveplan.components.parameters import Parameter
 from hiveplan.components.registry import Registry
-from hiveplan.errors import InputError
+from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.documents import Items, Table, error_at
 from hiveplan.recipes.recipe import UNNAMED, Recipe, load_recipe
 from hiveplan.study.definition.fields import (
@@ -24,19 +24,25 @@ from hiveplan.study.definition.fields import (
     table_of,
     value_of,
 )
+from hiveplan.study.definition.settings import ablations, spelt_out
 from hiveplan.study.tasks import Setup
 
 MOST_CONTENDERS = 200
-_KEYS = ("name", "optimiser", "recipe", "set", "grid", "seed_offset")
+_KEYS = ("name", "optimiser", "recipe", "set", "grid", "ablate", "against", "seed_offset")
 _NAME = Parameter("name", str, None, "What the report calls the contender.")
+_AGAINST = Parameter("against", str, None, "The contender that this one is a variant of.")
+_ABLATE = Parameter("ablate", str, None, "A list whose members are left out in turn.")
 _OFFSET = Parameter("seed_offset", int, 0, "Added to each of the study's seeds.", 0, 10**12)
 
 
 @dataclass(frozen=True)
 class Contender:
+    """A variant, such as an ablation, is also tested `against` the contender that it varies."""
+
     name: str
     setup: Setup
     recipe: Recipe = field(repr=False)
+    against: str | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,9 @@ def find_contenders(entries: Items, rules: Rules) -> list[Contender]:
                     cause = f"the contender '{contender.name}' is repeated. Give each a 'name'."
                     raise InputError(cause)
                 _check_count(len(contenders))
+    for each in contenders.values():
+        if each.against is not None and each.against not in (others := {*contenders} - {each.name}):
+            raise error_at(entries, 0, unknown_name("contender", each.against, sorted(others)))
     return list(contenders.values())
 
 
@@ -101,25 +110,56 @@ def shared_setup(shared: Table, stages: int, rules: Rules) -> Setup:
 
 
 def _expand(entry: Table, rules: Rules) -> Iterator[Contender]:
-    grid = table_of(entry, "grid")
-    axes = [items_of(grid, key) for key in grid]
-    if not all(axes):
-        raise error_at(entry, "grid", "each key of the grid needs a list of values")
+    """The study's own `grid` and `ablate` hold for each entry that has none."""
+    grid = table_of(entry if "grid" in entry else rules.document, "grid")
+    axes = [_axis(grid, key) for key in grid]
     _check_count(math.prod(map(len, axes)))
-    offset = value_of(entry, "seed_offset", _OFFSET)
+    offset, against = (value_of(entry, each.name, each) for each in (_OFFSET, _AGAINST))
     after = None if rules.after is None else rules.after.digest
-    for values in itertools.product(*axes):
-        point = dict(zip(grid, values, strict=True))
-        recipe = rules.recipe(entry, {f"optimiser.{key}": each for key, each in point.items()})
+    for point in itertools.product(*axes):
+        recipe = _recipe_at(dict(zip(grid, point, strict=True)), entry, rules)
         setup = Setup.of(recipe, rules.plugins, offset, after)
         if rules.after is not None:
             _check_follows(setup.stage_names, rules.after.stage_names)
-        words = [value_of(entry, "name", _NAME) or _default_name(entry, recipe)]
-        words += [
-            f"{key}={each if isinstance(each, str) else json.dumps(each, default=str)}"
-            for key, each in point.items()
-        ]
-        yield Contender(" ".join(words), setup, recipe)
+        name = value_of(entry, "name", _NAME) or _default_name(entry, recipe)
+        words = [f"{key}={label}" for key, (label, _) in zip(grid, point, strict=True)]
+        if "optimiser" in grid and not (entry.get("name") or entry.get("recipe")):
+            name = words.pop(list(grid).index("optimiser")).partition("=")[2]
+        yield (whole := Contender(" ".join([name, *words]), setup, recipe, against))
+        keys = items_of(entry if "ablate" in entry else rules.document, "ablate")
+        yield from _ablated(whole, keys, 0 if rules.after is None else len(rules.after.stage_names))
+
+
+def _axis(grid: Table, key: str) -> list[tuple[str, Any]]:
+    """Values with their labels. A mapping that is no component gives the labels itself."""
+    if isinstance(grid[key], Table) and "name" not in grid[key]:
+        labelled = list(grid[key].items())
+    else:
+        values = items_of(grid, key)
+        labelled = [(e if isinstance(e, str) else json.dumps(e, default=str), e) for e in values]
+    if not labelled:
+        raise error_at(grid, key, "each key of the grid needs a list of values")
+    return labelled
+
+
+def _recipe_at(point: Mapping[str, tuple[str, Any]], entry: Table, rules: Rules) -> Recipe:
+    """The optimiser is chosen first, since it decides what the other keys mean."""
+    settings = {key: value for key, (_, value) in point.items() if key.endswith("optimiser")}
+    recipe = rules.recipe(entry, settings)
+    rest = {spelt_out(key, recipe): v for key, (_, v) in point.items() if key not in settings}
+    return rules.recipe(entry, {**settings, **rest}) if rest else recipe
+
+
+def _ablated(whole: Contender, keys: Items, first_stage: int) -> Iterator[Contender]:
+    # With every default written out, leaving out one member changes nothing else.
+    document, plugins = whole.recipe.to_dict(), [*map(Path, whole.setup.plugin_files)]
+    for place in range(len(keys)):
+        with placed_at(keys, place):
+            key = value_of(keys, place, _ABLATE) or ""
+            for member, settings in ablations(key, whole.recipe, first_stage).items():
+                recipe = load_recipe(document, settings=settings, plugins=plugins)
+                setup = Setup.of(recipe, plugins, whole.setup.seed_offset, whole.setup.after)
+                yield Contender(f"{whole.name} without {member}", setup, recipe, whole.name)
 
 
 def _default_name(entry: Table, recipe: Recipe) -> str:

@@ -33,7 +33,10 @@ Sampler = Callable[[int, int], list[int]]
 
 @dataclass(frozen=True)
 class Instance:
-    """`lower` and `upper` come from a bounds table, as does `infeasible`."""
+    """`lower` and `upper` come from a bounds table, as does `infeasible`.
+
+    `set_is_solved` says that the table leaves no instance of the whole set open, sampled or not.
+    """
 
     name: str
     set: str
@@ -42,6 +45,7 @@ class Instance:
     lower: int | None = None
     upper: int | None = None
     infeasible: bool = False
+    set_is_solved: bool = False
 
     @property
     def file_name(self) -> str:
@@ -127,6 +131,13 @@ def _files(entry: Table, ignored: Collection[Path], shelf: Shelf) -> list[Path]:
         cause = "holds no instance files" if matches else "matches no file or folder"
         raise error_at(entry, "path", f"'{path}' {cause}")
     return sorted(files, key=_natural_order)
+
+
+def files_in(folder: Path, shelf: Shelf) -> list[Path]:
+    """Those that may be instances, in a folder on the disk or in a zip."""
+    holder = shelf.holder(folder)
+    files = _contents(holder.path if holder else folder, shelf)
+    return [e for e in files if e.parent == folder and not _NOT_INSTANCES.fullmatch(e.name)]
 
 
 def _contents(path: Path, shelf: Shelf) -> list[Path]:

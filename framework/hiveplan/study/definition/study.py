@@ -32,10 +32,10 @@ from hiveplan.study.definition.measure import measure_of
 from hiveplan.study.definition.outside import Host, read_outside_runs
 from hiveplan.study.definition.published import Published, read_published
 from hiveplan.study.definition.sampling import balanced, evenly_spaced
-from hiveplan.study.runs import Measure, Run
+from hiveplan.study.runs import Measure, Run, Unit
 from hiveplan.study.tasks import STORE_NAME, Setup
 
-STUDY_FORMAT = 2
+STUDY_FORMAT = 3
 MOST_SEEDS = 100_000
 MOST_RUNS = 10_000_000
 
@@ -46,8 +46,8 @@ _SETTINGS = {
     "timeout": Parameter("timeout", float, None, "Seconds without an evaluation.", 0.1, 1e9),
 }
 _FILES = ("plugins", "bounds", "results", "published")
-_LISTS = ("instances", "contenders", "seeds", "objectives", *_FILES)
-_KEYS = ("format", "recipe", "set", "budget", "shared", *_LISTS, *_SETTINGS)
+_LISTS = ("instances", "contenders", "seeds", "objectives", "ablate", *_FILES)
+_KEYS = ("format", "recipe", "set", "grid", "budget", "shared", *_LISTS, *_SETTINGS)
 _STUDY_KEY = re.compile(r"""(^|[{,]) {0,16}["']?(instances|contenders)["']? ?:""", re.MULTILINE)
 
 StudySource = str | PathLike[str] | Mapping[str, Any]
@@ -80,6 +80,18 @@ class Study:
     @property
     def schedules(self) -> int | None:
         return self.budget.get("schedules")
+
+    @property
+    def unit(self) -> Unit:
+        """What the budget is counted in."""
+        if self.schedules:
+            return "schedules"
+        return "evaluations" if self.budget["evaluations"] else "seconds"
+
+    @property
+    def allowance(self) -> float:
+        """The budget of one run, in that unit."""
+        return self.schedules or self.budget["evaluations"] or self.budget["time_limit"] or 0
 
     @property
     def at_each_budget(self) -> list[Study]:

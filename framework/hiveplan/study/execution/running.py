@@ -34,7 +34,7 @@ class Observer:
         pass
 
 
-class _Missing(NamedTuple):
+class Missing(NamedTuple):
     instance: Instance
     setup: Setup
     seed: int
@@ -70,7 +70,7 @@ def run_missing(
 
         try:
             for missing in rounds:
-                for runs in run_all(pool, _tasks(study, store, missing, keep)):
+                for runs in run_all(pool, tasks_for(study, store, missing, keep)):
                     keep(runs)
         finally:
             observer.ended()
@@ -84,9 +84,9 @@ def _plan(
     retry_failed: bool,
     observer: Observer,
     versions: VersionWatch,
-) -> tuple[list[list[_Missing]], int]:
+) -> tuple[list[list[Missing]], int]:
     """The missing runs of each round of setups, and how many are there already."""
-    rounds: list[list[_Missing]] = [[] for _ in setups]
+    rounds: list[list[Missing]] = [[] for _ in setups]
     stored = failed = 0
     used: set[str] = set()
     for digest, instance in {each.project.digest: each for each in study.instances}.items():
@@ -99,7 +99,7 @@ def _plan(
                     status = statuses.get(key)
                     again = retry_failed and status == FAILED
                     if status is None or again:
-                        missing.append(_Missing(instance, setup, seed))
+                        missing.append(Missing(instance, setup, seed))
                     else:
                         used.add(machines.get(key, "null"))
                     stored += status is not None and not again
@@ -113,9 +113,10 @@ def _plan(
     return rounds, stored
 
 
-def _tasks(
-    study: Study, store: Store, missing: list[_Missing], keep: Callable[[list[Finished]], None]
+def tasks_for(
+    study: Study, store: Store, missing: list[Missing], keep: Callable[[list[Finished]], None]
 ) -> Iterator[Task]:
+    """A run whose shared stages gave no schedule needs no worker, and goes straight to `keep`."""
     for instance, setup, seed in missing:
         task = Task(instance.project, setup, seed, study.patience(instance, setup))
         if setup.after is None:

@@ -16,7 +16,8 @@ from hiveplan.errors import InputError
 from hiveplan.files.documents import check_format
 from hiveplan.study.tasks import STORE_NAME, Finished, Key, Setup, short_digest
 
-STORE_FORMAT = 1
+# Format 2 has the same tables. Its traces count schedules, and its results have series.
+STORE_FORMAT = 2
 _APPLICATION = int.from_bytes(b"Hive")
 # SQLite heeds no Ctrl-C while it waits for a lock, so it waits briefly and is asked again.
 _WAIT_SECONDS = 0.2
@@ -99,6 +100,8 @@ class Store:
 
     def add(self, runs: Iterable[Finished]) -> None:
         with self._transaction():
+            # An older store stays as it is until a run joins it.
+            self._rows(f"PRAGMA user_version = {STORE_FORMAT}")
             for run in runs:
                 machine = short_digest(run.machine.encode())
                 self._rows("INSERT OR IGNORE INTO machines VALUES (?, ?)", machine, run.machine)
@@ -121,9 +124,8 @@ class Store:
         return {Key(instance, setup, seed): machine for setup, seed, machine in rows}
 
     def runs(self, instance: str) -> dict[Key, Finished]:
-        """An instance's runs, without their schedules."""
         rows = self._rows(
-            "SELECT setup, seed, status, cause, evaluations, seconds, stages, traces, 'null', "
+            "SELECT setup, seed, status, cause, evaluations, seconds, stages, traces, result, "
             "description FROM runs JOIN machines ON machine = digest WHERE instance = ?",
             instance,
         )

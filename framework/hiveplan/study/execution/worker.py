@@ -150,7 +150,7 @@ def _finished(task: Task, result: Result) -> Finished:
         return Finished(task.key, FAILED, "the run was stopped before its budget was spent")
     stages = [Stage.of(each, () if k else result.front) for k, each in enumerate(result.stages)]
     traces = [
-        [(at, round(seconds, 6), value, makespan) for at, seconds, value, makespan in each.trace]
+        [point._replace(seconds=round(point.seconds, 6)) for point in each.trace]
         for each in result.stages
     ]
     # The store keeps the recipe once, with the setup.

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from hiveplan.study.analysis.features import Features
 from hiveplan.study.analysis.scores import Analysis
 from hiveplan.study.definition.study import STUDY_FORMAT, Study
 
@@ -16,7 +18,8 @@ COLUMNS = (
     *("instance", "optimiser", "seed", "stage", "status"),
     *("makespan", "robustness", "evaluations", "seconds"),
     *("set", "objective", "best_known", "cause"),
-    *("budget", "schedules", "critical_path", "hypervolume"),
+    *("budget", "schedules", "critical_path", "hypervolume", "area"),
+    *Features._fields,
 )
 
 
@@ -28,7 +31,7 @@ def run_rows(analysis: Analysis) -> Iterator[tuple[Any, ...]]:
 
 def _rows(analysis: Analysis) -> Iterator[tuple[Any, ...]]:
     for case in analysis.cases:
-        for run in (run for runs in case.runs for run in runs):
+        for run, area in zip(chain(*case.runs), chain(*case.areas), strict=True):
             for stage in run.stages:
                 seconds = None if stage.seconds is None else round(stage.seconds, 6)
                 yield (
@@ -36,7 +39,8 @@ def _rows(analysis: Analysis) -> Iterator[tuple[Any, ...]]:
                     *(run.status_of(stage), stage.makespan, stage.robustness, stage.evaluations),
                     *(seconds, case.instance.set, stage.objective, case.best_known, run.cause),
                     *(run.budget or analysis.study.schedules, stage.schedules, case.critical_path),
-                    stage.hypervolume,
+                    *(stage.hypervolume, area if stage.name == run.judged.name else None),
+                    *case.features,
                 )
 
 
@@ -73,6 +77,7 @@ def resolved_study(study: Study, folder: Path) -> str:
         document[key] = [locate(path.resolve()) for path in study.files[key]]
     document["contenders"] = [
         {"name": each.name, "seed_offset": each.setup.seed_offset, "recipe": each.setup.recipe}
+        | ({"against": each.against} if each.against else {})
         for each in study.contenders
     ]
     document["instances"] = [each.entry(locate) for each in study.instances]

@@ -13,7 +13,7 @@ from hiveplan.study.analysis.excess import (
     reference_of,
 )
 from hiveplan.study.analysis.scores import Analysis
-from hiveplan.study.report.grid import Grid, counted, number
+from hiveplan.study.report.grid import Grid, counted, number, presentable
 
 _DETAILS = (
     "Each seed gives a mean over the set; SD, best and worst are of those means. The last two "
@@ -28,7 +28,7 @@ def field_tables(analysis: Analysis) -> list[Grid]:
         return []
     figures = excesses(analysis)
     details = [_details(analysis, name, figures) for name in analysis.sets]
-    return [_means(analysis, figures), *details]
+    return presentable([_means(analysis, figures), *details])
 
 
 def field_rows(analysis: Analysis) -> Iterator[Sequence[Any]]:
@@ -62,7 +62,9 @@ def _means(analysis: Analysis, figures: Sequence[Excess]) -> Grid:
     if any(each.published for each in figures):
         note += " Published figures are as given, and are comparable only on the whole set."
     headings = ["Method", *(f"{name} {budget:,}" for name, budget in columns)]
-    return Grid("Mean excess in per cent, by generated schedules", headings, rows, 1, note)
+    return Grid(
+        "Mean excess in per cent, by generated schedules", headings, rows, 1, note, "excess"
+    )
 
 
 def _mean(figure: Excess) -> str:
@@ -85,4 +87,4 @@ def _details(analysis: Analysis, name: str, figures: Sequence[Excess]) -> Grid:
     headings = ["Method", "Schedules", "Mean", "SD", "Best", "Worst", "At bound", "At best known"]
     size = counted(len(analysis.sets[name]), "instance")
     title = f"{name}: excess over the {reference_of(analysis, name)} on {size}, in per cent"
-    return Grid(title, headings, rows, 1, _DETAILS)
+    return Grid(title, headings, rows, 1, _DETAILS, f"excess-{name}")

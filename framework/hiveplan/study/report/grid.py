@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 BLANK = "-"
@@ -28,13 +29,30 @@ _SHRINK_TO_FIT = (
 
 
 class Grid(NamedTuple):
-    """The first `labels` columns hold words, and the others numbers."""
+    """The first `labels` columns hold words, and the others numbers.
+
+    `label` is what LaTeX's `\\ref` and a link into the page call the table.
+    """
 
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
     note: str = ""
+    label: str = ""
+
+    def trimmed(self) -> Grid:
+        """Without the rows and columns of numbers that have none."""
+        if self.labels == len(self.headings):
+            return self
+        rows = [row for row in self.rows if set(row[self.labels :]) - {BLANK, ""}]
+        kept = [
+            place
+            for place in range(len(self.headings))
+            if place < self.labels or any(row[place] not in (BLANK, "") for row in rows)
+        ]
+        headings, *cut = ([row[place] for place in kept] for row in (self.headings, *rows))
+        return self._replace(headings=headings, rows=cut)
 
     def markdown(self) -> str:
         def line(cells: Sequence[str]) -> str:
@@ -54,6 +72,7 @@ class Grid(NamedTuple):
             r"\begin{table}",
             r"\centering\footnotesize",
             rf"\caption{{{latex_text(f'{self.title}. {self.note}'.strip())}}}",
+            *([rf"\label{{tab:{self.label}}}"] if self.label else ()),
             r"\smallskip",
             _SHRINK_TO_FIT,
             rf"\begin{{tabular}}{{{columns}}}",
@@ -66,6 +85,18 @@ class Grid(NamedTuple):
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
+
+
+def presentable(grids: Iterable[Grid]) -> list[Grid]:
+    """Those that have something to show, each with a label of its own in plain letters."""
+    shown: dict[str, Grid] = {}
+    for grid in (each.trimmed() for each in grids):
+        stem = "-".join(re.findall("[a-z0-9]+", grid.label.lower()))
+        labels = itertools.chain([stem], (f"{stem}-{place}" for place in itertools.count(2)))
+        label = next(each for each in labels if each not in shown)
+        if grid.rows:
+            shown[label] = grid._replace(label=label)
+    return list(shown.values())
 
 
 def markdown_text(text: str) -> str:

@@ -14,11 +14,11 @@ import jinja2
 from hiveplan.files.tables import csv_text
 from hiveplan.files.writing import write_atomically
 from hiveplan.study.analysis.scores import Analysis
-from hiveplan.study.report import tables, verdict
+from hiveplan.study.report import reasons, tables, verdict
 from hiveplan.study.report.exports import COLUMNS, resolved_study, run_rows
 from hiveplan.study.report.field import field_rows, field_tables
-from hiveplan.study.report.figures import FIGURE_NAMES, pictures
-from hiveplan.study.report.grid import Grid
+from hiveplan.study.report.figures import FIGURES, pictures
+from hiveplan.study.report.grid import Grid, presentable
 from hiveplan.study.report.paper import paper_tables
 from hiveplan.study.tasks import package_version
 
@@ -30,20 +30,16 @@ def write_report(analysis: Analysis, folder: Path) -> None:
     resolved = resolved_study(analysis.study, folder)
     write_atomically(folder / "resolved-study.yaml", resolved)
     figures = pictures(analysis)
-    for name, kind in itertools.product(FIGURE_NAMES, ("svg", "pdf")):
-        if name in figures:
-            write_atomically(folder / f"{name}.{kind}", getattr(figures[name], kind))
-        else:
-            (folder / f"{name}.{kind}").unlink(missing_ok=True)
-    paper = {analysis.names[each]: paper_tables(analysis, each) for each in analysis.ranking.order}
-    grids = {
-        "ranking": [tables.ranking_table(analysis), tables.sets_table(analysis)],
-        "tests": [tables.pairs_table(analysis)],
-        "stages": list(tables.stage_tables(analysis)),
-        "paper-tables": [_unnumbered(grid) for each in paper.values() for grid in each],
-    }
+    for name, kind in itertools.product(FIGURES, ("svg", "pdf")):
+        _write(folder / f"{name}.{kind}", getattr(figures[name], kind) if name in figures else "")
+    grids = _grids(analysis)
     for name, each in grids.items():
-        write_atomically(folder / f"{name}.tex", _latex(each))
+        _write(folder / f"{name}.tex", _latex(each))
+    paper = _paper_tables(analysis)
+    _write(folder / "paper-tables.tex", _latex([_unnumbered(grid) for _, grid in paper]))
+    for name, rows in (("series", reasons.series_rows), ("operators", reasons.operator_rows)):
+        table = list(rows(analysis))
+        _write(folder / f"{name}.csv", csv_text(table) if table[1:] else "")
     field = _write_field_tables(analysis, folder)
     page = _template().render(
         title=analysis.study.description or "Comparison of algorithms",
@@ -63,6 +59,39 @@ def write_report(analysis: Analysis, folder: Path) -> None:
     write_atomically(folder / "report.html", page)
 
 
+def _write(path: Path, content: str | bytes) -> None:
+    """With nothing to show, what an earlier study left there goes."""
+    if content:
+        write_atomically(path, content)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _grids(analysis: Analysis) -> dict[str, list[Grid]]:
+    """By the name of their LaTeX file."""
+    files = {
+        "ranking": [tables.ranking_table(analysis), tables.sets_table(analysis)],
+        "tests": [tables.pairs_table(analysis)],
+        "ablation": [reasons.ablation_table(analysis)],
+        "areas": [reasons.areas_table(analysis)],
+        "features": [reasons.regions_table(analysis)],
+        "operators": [reasons.operators_table(analysis)],
+        "stages": list(tables.stage_tables(analysis)),
+    }
+    return {name: presentable(each) for name, each in files.items()}
+
+
+def _paper_tables(analysis: Analysis) -> list[tuple[str, Grid]]:
+    """With their contender's name. Each has numbers, so all are presentable."""
+    named = [
+        (analysis.names[column], grid)
+        for column in analysis.ranking.order
+        for grid in paper_tables(analysis, column)
+    ]
+    grids = presentable(grid for _, grid in named)
+    return [(name, grid) for (name, _), grid in zip(named, grids, strict=True)]
+
+
 def _write_field_tables(analysis: Analysis, folder: Path) -> list[Grid]:
     if grids := field_tables(analysis):
         write_atomically(folder / "table.md", "\n".join(grid.markdown() for grid in grids))
@@ -72,7 +101,8 @@ def _write_field_tables(analysis: Analysis, folder: Path) -> list[Grid]:
 
 
 def _latex(grids: Iterable[Grid]) -> str:
-    return "% Needs \\usepackage{booktabs,graphicx}.\n" + "\n".join(grid.latex() for grid in grids)
+    text = "\n".join(grid.latex() for grid in grids)
+    return text and "% Needs \\usepackage{booktabs,graphicx}.\n" + text
 
 
 def _unnumbered(grid: Grid) -> Grid:
@@ -82,7 +112,8 @@ def _unnumbered(grid: Grid) -> Grid:
 
 def _machines(analysis: Analysis) -> Grid:
     rows = [[str(machine.get(key, "")) for key in _MACHINE] for machine in analysis.machines]
-    return Grid("Where the runs were made", [key.capitalize() for key in _MACHINE], rows, 6)
+    headings = [key.capitalize() for key in _MACHINE]
+    return Grid("Where the runs were made", headings, rows, 6, label="machines")
 
 
 def _versions(analysis: Analysis) -> list[str]:

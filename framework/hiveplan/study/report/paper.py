@@ -25,15 +25,22 @@ _TESTS = (
 def paper_tables(analysis: Analysis, column: int) -> list[Grid]:
     name, sets = analysis.names[column], analysis.sets
     makespans = {key: _makespans(cases, column) for key, cases in sets.items()}
-    grids = [
-        _summary(sets, makespans, column),
-        _hypotheses(6, BKO, (S1, S2, S3)),
-        _p_values(7, BKO, (S1, S2, S3), makespans),
-        _hypotheses(8, S1, (S2, S3)),
-        _p_values(9, S1, (S2, S3), makespans),
-        *_frame_width(makespans),
+    grids = [_summary(sets, makespans, column)]
+    for claims, tests in (
+        (_hypotheses(6, BKO, (S1, S2, S3)), _p_values(7, BKO, (S1, S2, S3), makespans)),
+        (_hypotheses(8, S1, (S2, S3)), _p_values(9, S1, (S2, S3), makespans)),
+        _frame_width(makespans),
+    ):
+        if (tested := tests.trimmed()).rows:
+            rows = zip(claims.rows, tests.headings[1:], strict=True)
+            grids += [
+                claims._replace(rows=[r for r, key in rows if key in tested.headings]),
+                tested,
+            ]
+    return [
+        grid._replace(title=f"{grid.title} ({name})", label=f"{grid.title.split('.')[0]} {name}")
+        for grid in grids
     ]
-    return [grid._replace(title=f"{grid.title} ({name})") for grid in grids]
 
 
 def _makespans(cases: Sequence[Case], column: int) -> Floats2D:
@@ -100,7 +107,7 @@ def _p_values(
     return Grid(f"Table {table}. p-values against {reference}", ["Set", *stages], rows, 1, _TESTS)
 
 
-def _frame_width(makespans: Mapping[str, Floats2D]) -> list[Grid]:
+def _frame_width(makespans: Mapping[str, Floats2D]) -> tuple[Grid, Grid]:
     rows = []
     for name, each in makespans.items():
         known, first, second = _present(each, BKO, S1, S2)
@@ -108,7 +115,7 @@ def _frame_width(makespans: Mapping[str, Floats2D]) -> list[Grid]:
         rows.append([name, p_value(p_of_mean_above(widths, _PRACTICE))])
     claims = [[f"deviation of S2 - deviation of S1 {sign} {_PRACTICE:g}%" for sign in "=>"]]
     note = "A one-sided t-test on each instance's difference between its deviations from BKO."
-    return [
+    return (
         Grid("Table 10. Hypothesis for S2 against S1", ["H0", "H1"], claims, 2),
         Grid("Table 11. p-values for S2 against S1", ["Set", "p"], rows, 1, note),
-    ]
+    )

@@ -46,7 +46,7 @@ def ranking_table(analysis: Analysis) -> Grid:
         "Contenders are ranked on each instance: first by the share of seeds with a schedule, "
         "then by their mean gap to the best known value. 'At best' counts the runs that reach it."
     )
-    return Grid(f"Ranking on {analysis.study.measure.name}", headings, rows, 2, note)
+    return Grid(f"Ranking on {analysis.study.measure.name}", headings, rows, 2, note, "ranking")
 
 
 def sets_table(analysis: Analysis) -> Grid:
@@ -55,6 +55,8 @@ def sets_table(analysis: Analysis) -> Grid:
 
     def cell(name: str, column: int) -> str:
         gaps = [gap for case in sets[name] for gap in case.gaps[column]]
+        if mean(gaps) is None:
+            return BLANK
         lacking = f", {gaps.count(None):,} without" if None in gaps else ""
         return f"{percent(mean(gaps))} ({number(ranks[name][column], 1)}{lacking})"
 
@@ -64,7 +66,7 @@ def sets_table(analysis: Analysis) -> Grid:
     ]
     title = f"Mean {analysis.study.measure.name} gap by set"
     note = f"In brackets: the mean rank, and any runs without a schedule. {_MEANS}"
-    return Grid(title, ["Contender", *sets], rows, 1, note)
+    return Grid(title, ["Contender", *sets], rows, 1, note, "gaps")
 
 
 def pairs_table(analysis: Analysis) -> Grid:
@@ -86,7 +88,9 @@ def pairs_table(analysis: Analysis) -> Grid:
         f"Two-sided, at level {ranking.alpha:g}, on each instance's mean gap. The effect size is "
         "the rank-biserial correlation: 0 for an even match, 1 if no instance is lost."
     )
-    return Grid("Wilcoxon signed-rank tests with Holm's correction", headings, rows, 2, note)
+    return Grid(
+        "Wilcoxon signed-rank tests with Holm's correction", headings, rows, 2, note, "tests"
+    )
 
 
 def friedman_sentence(analysis: Analysis) -> str:
@@ -120,7 +124,8 @@ def _stage_table(analysis: Analysis, name: str, cases: Sequence[Case]) -> Grid:
     ]
     headings = ["Stage", "Contender", "Feasible", "Makespan gap", "At best known"]
     headings += ["Robustness", "Evaluations", "Time (s)"]
-    return Grid(f"{name}: {counted(len(cases), 'instance')}", headings, rows, 2, _MEANS)
+    title = f"{name}: {counted(len(cases), 'instance')}"
+    return Grid(title, headings, rows, 2, _MEANS, f"stages-{name}")
 
 
 def _stage_cells(results: Sequence[tuple[Case, Stage]]) -> list[str]:
@@ -152,4 +157,4 @@ def unscheduled_table(analysis: Analysis) -> Grid:
     cut = f"These are {_MOST_CAUSES} of {len(rows):,} causes. " * (len(rows) > _MOST_CAUSES)
     headings = ["Contender", "Status", "Cause", "For example", "Runs"]
     note = f"{cut}runs.csv lists every run."
-    return Grid("Runs without a schedule", headings, rows[:_MOST_CAUSES], 4, note)
+    return Grid("Runs without a schedule", headings, rows[:_MOST_CAUSES], 4, note, "unscheduled")

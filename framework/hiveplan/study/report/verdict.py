@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hiveplan.study.analysis.scores import Analysis
+from hiveplan.study.report.fairness import fairness_warnings
 from hiveplan.study.report.grid import counted, listed
 from hiveplan.study.runs import SCHEDULED
 
 _FEW_INSTANCES = 10
-_NEARLY_ALL = 0.9
 _ENDINGS = {"failed": "failed", "infeasible": "proved infeasibility", "unknown": "found none"}
 
 
@@ -54,6 +54,7 @@ def verdict(analysis: Analysis) -> str:
 
 def cautions(analysis: Analysis) -> Iterator[str]:
     """What a reader must know before trusting the means."""
+    yield from fairness_warnings(analysis)
     runs = [(case, run) for case in analysis.cases for each in case.runs for run in each]
     statuses = Counter(run.status_of(run.judged) for _, run in runs)
     if lacking := {key: count for key, count in statuses.items() if key not in SCHEDULED}:
@@ -62,7 +63,6 @@ def cautions(analysis: Analysis) -> Iterator[str]:
             f"{sum(lacking.values()):,} of {counted(len(runs), 'run')} gave no schedule: "
             f"{endings}. They rank last on their instance, and the mean gaps leave them out."
         )
-    yield from _improvers_caution(analysis)
     for column, name in enumerate(analysis.names):
         if absent := sum(not case.runs[column] for case in analysis.cases):
             yield f"{name} has no result for {counted(absent, 'instance')}, where it ranks last."
@@ -82,30 +82,6 @@ def cautions(analysis: Analysis) -> Iterator[str]:
         yield "Some instances are copies of each other. The tests count them as independent."
     if analysis.ranking.friedman is not None and len(analysis.cases) < _FEW_INSTANCES:
         yield f"With fewer than {_FEW_INSTANCES} instances, Friedman's p-value is only rough."
-
-
-def _improvers_caution(analysis: Analysis) -> Iterator[str]:
-    shares = {}
-    for column, contender in enumerate(analysis.study.contenders):
-        stages = [run.judged for case in analysis.cases for run in case.runs[column]]
-        measured = [(each.by_improvers, each.evaluations or 0) for each in stages]
-        spent = sum(count for share, count in measured if share is not None)
-        if spent:
-            share = sum(share * count for share, count in measured if share is not None) / spent
-        elif all(each.makespan is None for each in stages):
-            share = 0.0
-        else:
-            # Older stores lack the figure, so the recipe's own stands in.
-            stage = contender.setup.recipe["stages"][analysis.study.measure.stage]
-            share = stage.get("improver_share", 0.0) if stage.get("improvers") else 0.0
-        if share >= _NEARLY_ALL:
-            shares[contender.name] = share
-    if shares:
-        yield (
-            f"The improvers did nearly all the work for {listed(list(shares))}: at least "
-            f"{int(100 * min(shares.values()))}% of the evaluations. So this study says little "
-            "about the optimisers. The recipe 'literature' leaves the search to them."
-        )
 
 
 def procedure(analysis: Analysis) -> Iterator[str]:

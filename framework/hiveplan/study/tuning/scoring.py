@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from hiveplan.errors import InputError
+from hiveplan.study.analysis.hypervolume import with_hypervolumes
 from hiveplan.study.definition.instances import Instance
 from hiveplan.study.definition.study import Study
 from hiveplan.study.execution.pools import LocalPool, Pool, run_all
+from hiveplan.study.execution.running import Missing, tasks_for
 from hiveplan.study.execution.store import Store
 from hiveplan.study.runs import Run
-from hiveplan.study.tasks import FAILED, Setup, Task
+from hiveplan.study.tasks import FAILED, Key, Setup
 
 # A run without a schedule counts as this many per cent worse than one with a schedule.
 _NO_SCHEDULE = 100.0
@@ -39,27 +42,36 @@ class Scorer(contextlib.ExitStack):
 
     def _gap(self, run: Run, baseline: Run) -> float:
         measure = self._study.measure
+        if measure.signs:
+            [[run, baseline]] = with_hypervolumes([[run, baseline]], measure)
         value, reference = measure.of(run), measure.of(baseline)
         if value is None or reference is None:
             return _NO_SCHEDULE * ((value is None) - (reference is None))
         return measure.gap(value, reference)
 
     def _runs(self, setup: Setup, instances: Sequence[Instance]) -> list[list[Run]]:
+        study = self._study
+        for each in filter(None, (study.shared, setup)):
+            self._make_missing(each, instances)
+
+        def run(instance: Instance, seed: int) -> Run:
+            finished = self._store.run(Key(instance.project.digest, setup.digest, seed))
+            return Run.stored("", finished, setup.stage_names, study.measure.stage)
+
+        return [[run(instance, seed) for seed in study.seeds] for instance in instances]
+
+    def _make_missing(self, setup: Setup, instances: Sequence[Instance]) -> None:
         study, store = self._study, self._store
-        tasks = [
-            [Task(each.project, setup, seed, study.patience(each, setup)) for seed in study.seeds]
-            for each in instances
+        missing = [
+            Missing(instance, setup, seed)
+            for instance, seed in itertools.product(instances, study.seeds)
+            if not store.has(Key(instance.project.digest, setup.digest, seed))
         ]
-        missing = {task.key: task for own in tasks for task in own if not store.has(task.key)}
         if missing:
             store.describe([setup])
-            for finished in run_all(self._open_pool(), missing.values()):
+            for finished in run_all(self._open_pool(), tasks_for(study, store, missing, store.add)):
                 store.add(finished)
-                self.new_runs += len(finished)
-        return [
-            [Run.stored("", store.run(task.key), setup.stage_names, 0) for task in own]
-            for own in tasks
-        ]
+            self.new_runs += len(missing)
 
     def _open_pool(self) -> Pool:
         if self._pool is None:

@@ -1,16 +1,18 @@
-"""The values to try, from what an optimiser and its parts declare about their parameters."""
+"""The values to try, from what a stage's components declare about their parameters."""
 
 from __future__ import annotations
 
 import math
 import typing
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hiveplan.components.choices import Choice
+from hiveplan.components.choices import Choice, choose
 from hiveplan.components.parameters import Parameter
 from hiveplan.errors import InputError, unknown_name
+from hiveplan.files.documents import parse_document
+from hiveplan.recipes.recipe import Recipe
 
 # A declared limit is often only a guard. The search goes this many times past the known values
 # where there is one, and less far where there is none.
@@ -18,10 +20,16 @@ _REACH, _UNGUARDED_REACH = 100, 8
 _LOGARITHMIC_FROM = 20
 _LARGEST_PLAIN_COUNT = 10_000
 
+_When = tuple[tuple[str, Any], ...]
+
 
 @dataclass(frozen=True)
 class Dimension:
-    """One key of `--set`: either `choices`, or numbers from `low` to `high`."""
+    """One key of `--set`: either `choices`, or numbers from `low` to `high`.
+
+    With a `member`, the choice is whether the list at that key has it. A dimension applies only
+    `when` others, given by name, have certain values.
+    """
 
     key: str
     start: Any = None
@@ -30,6 +38,14 @@ class Dimension:
     high: float = 0
     whole: bool = False
     choices: tuple[Any, ...] = ()
+    member: Choice | None = None
+    when: _When = ()
+
+    @property
+    def name(self) -> str:
+        chosen = [value for _, value in self.when if isinstance(value, str)]
+        own = f"{self.key} has {self.member.name}" if self.member else self.key
+        return f"{own} (with {', '.join(chosen)})" if chosen else own
 
     @property
     def logarithmic(self) -> bool:
@@ -44,29 +60,74 @@ class Dimension:
         return ", ".join(map(str, self.choices)) or f"{self.low:g} to {self.high:g}"
 
 
+def picked(space: Sequence[Dimension], value_of: Callable[[Dimension], Any]) -> dict[str, Any]:
+    """A value for each dimension that applies, by its name."""
+    values: dict[str, Any] = {}
+    for each in space:
+        if all(name in values and values[name] == value for name, value in each.when):
+            values[each.name] = value_of(each)
+    return values
+
+
+def settings_of(space: Sequence[Dimension], values: Mapping[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for each in (each for each in space if each.name in values):
+        if each.member is None:
+            settings[each.key] = values[each.name]
+        else:
+            settings.setdefault(each.key, []).extend([each.member.to_dict()] * values[each.name])
+    return settings
+
+
 def dimensions(
-    optimiser: Choice, key: str, budget: int | None, ranges: Sequence[str], kept: Sequence[str]
+    recipe: Recipe,
+    stage: int,
+    ranges: Sequence[str] = (),
+    kept: Sequence[str] = (),
+    chosen: Sequence[str] = (),
 ) -> list[Dimension]:
-    """`ranges` are of the form `KEY=LOW:HIGH`, and the `kept` keys are left out."""
-    declared = {each.key: each for each in _declared(optimiser, key, budget)}
-    found = {key: each for key, each in declared.items() if each.choices or each.low < each.high}
-    for text in ranges:
-        name, low, high = _parsed(text)
-        whole = low.is_integer() and high.is_integer() and "." not in text.partition("=")[2]
-        known = declared.get(name, Dimension(name, whole=whole))
-        found[name] = replace(known, low=low, high=high, choices=())
-        if known.whole and not (low.is_integer() and high.is_integer()):
-            raise InputError(f"{name} takes whole numbers", f"--range {text}")
-    for name in kept:
-        if name not in declared:
-            raise InputError(unknown_name("key", name, declared), "--keep")
-        found.pop(name, None)
+    """The parameters of the stage's optimiser and of the `chosen` components, but not the `kept`.
+
+    `ranges` are of the form `KEY=LOW:HIGH`, and `chosen` of the form `KEY` or `KEY=A,B`. Keys are
+    those within the stage.
+    """
+    choice, walk = recipe.stages[stage].choice, _Walk(recipe, dict(map(_options, chosen)))
+    declared = list(walk.through(choice, "", ()))
+    keys = dict.fromkeys(each.key for each in declared)
+    for key in walk.chosen.keys() - keys.keys():
+        raise InputError(unknown_name("key", key, walk.keys), "--choose")
+    for key in set(kept) - keys.keys():
+        raise InputError(unknown_name("key", key, keys), "--keep")
+    spans = {key: (low, high, text) for text in ranges for key, low, high in [_parsed(text)]}
+    for key, (low, high, text) in spans.items():
+        if key not in keys:
+            whole = low.is_integer() and high.is_integer() and "." not in text.partition("=")[2]
+            declared.append(Dimension(key, whole=whole))
+    roots, found = tuple(f"{key}." for key in ("optimiser", *walk.chosen)), []
+    for each in (each for each in declared if each.key not in kept):
+        if each.key in spans:
+            low, high, text = spans[each.key]
+            if each.whole and not (low.is_integer() and high.is_integer()):
+                raise InputError(f"{each.key} takes whole numbers", f"--range {text}")
+            found.append(replace(each, low=low, high=high, choices=()))
+        elif f"{each.key}.".startswith(roots) and (each.choices or each.low < each.high):
+            found.append(each)
     if not found:
+        optimiser = choice.values.get("optimiser")
+        what = f"optimiser '{optimiser.name}'" if optimiser else f"the stage '{choice.name}'"
         raise InputError(
-            f"optimiser '{optimiser.name}' has nothing to tune. Declare parameters with "
-            "hiveplan.parameter, or give a --range."
+            f"{what} has nothing to tune. Declare parameters with hiveplan.parameter, or give a "
+            "--range or --choose."
         )
-    return list(found.values())
+    return found
+
+
+def _options(text: str) -> tuple[str, list[Any]]:
+    key, _, listed = text.partition("=")
+    options = parse_document(f"[{listed.strip().strip('[]')}]", f"--choose {text}")
+    if any(isinstance(each, Mapping | list) for each in options):
+        raise InputError("expected KEY, or KEY=A,B with names or plain values", f"--choose {text}")
+    return key.strip(), list(dict.fromkeys(options))
 
 
 def _parsed(text: str) -> tuple[str, float, float]:
@@ -80,18 +141,51 @@ def _parsed(text: str) -> tuple[str, float, float]:
     return key.strip(), low, high
 
 
-def _declared(choice: Choice, prefix: str, budget: int | None) -> Iterator[Dimension]:
-    for name, value in choice.values.items():
-        key, declared = f"{prefix}.{name}", choice.component.parameters[name]
-        if isinstance(value, Choice):
-            yield from _declared(value, key, budget)
-        elif declared.kind is not None:
-            names = [each.name for each in value or ()]
-            for place, each in enumerate(value or ()):
-                item = each.name if names.count(each.name) == 1 else place
-                yield from _declared(each, f"{key}.{item}", budget)
-        elif dimension := _dimension(key, declared, value, budget):
-            yield dimension
+class _Walk:
+    """Visits a component's parameters, and those of every component that may be chosen for one."""
+
+    def __init__(self, recipe: Recipe, chosen: Mapping[str, Sequence[Any]]) -> None:
+        self.chosen, self.keys = chosen, list[str]()
+        self._registry, self._budget = recipe.registry, recipe.schedules or recipe.evaluations
+
+    def through(self, choice: Choice, prefix: str, when: _When) -> Iterator[Dimension]:
+        for name, value in choice.values.items():
+            key, declared = prefix + name, choice.component.parameters[name]
+            self.keys.append(key)
+            if key in self.chosen:
+                yield from self._alternatives(Dimension(key, when=when), declared, value)
+            elif isinstance(value, Choice):
+                yield from self.through(value, f"{key}.", when)
+            elif declared.kind is not None:
+                names = [each.name for each in value or ()]
+                for place, each in enumerate(value or ()):
+                    item = each.name if names.count(each.name) == 1 else place
+                    yield from self.through(each, f"{key}.{item}.", when)
+            elif dimension := _dimension(key, declared, value, self._budget):
+                yield replace(dimension, when=when)
+
+    def _alternatives(self, bare: Dimension, declared: Parameter, now: Any) -> Iterator[Dimension]:
+        options, kind = self.chosen[bare.key], declared.kind
+        if kind is None:
+            if not options:
+                raise InputError(f"list the values to try, as in {bare.key}=A,B", "--choose")
+            yield replace(bare, start=now, default=now, choices=tuple(options))
+            return
+        present = {e.name: e for e in (now if declared.is_list else [now]) if e is not None}
+        options = options or list(present if declared.is_list else self._registry.components(kind))
+        if not declared.is_list:
+            start = next(iter(present), None)
+            yield (own := replace(bare, start=start, default=start, choices=tuple(options)))
+        for name in (each for each in options if each is not None):
+            option = present.get(name) or choose(self._registry, kind, [name], 0)
+            if declared.is_list:
+                has = name in present
+                own = replace(bare, start=has, default=has, choices=(False, True), member=option)
+                yield own
+            prefix = f"{bare.key}.{name}." if declared.is_list else f"{bare.key}."
+            yield from self.through(
+                option, prefix, (*bare.when, (own.name, declared.is_list or name))
+            )
 
 
 def _dimension(key: str, declared: Parameter, start: Any, budget: int | None) -> Dimension | None:
