@@ -112,8 +112,9 @@ def uncertainty(result: Result) -> Plot | None:
 
 
 def distribution(simulation: Simulation, frame: tuple[int, int] | None) -> Plot:
-    """A histogram of the finish for each stage, on one axis."""
-    ends = [float(stage.finishes[end]) for stage in simulation.stages for end in (0, -1)]
+    """A histogram of the finish for each stage, on one axis. A long tail is cut off."""
+    finite = [stage.finishes[np.isfinite(stage.finishes)] for stage in simulation.stages]
+    ends = [float(end) for each in finite if len(each) for end in np.quantile(each, [0, 0.99])]
     ends += [simulation.deadline, *(frame or ())]
     margin = max(0.5, (max(ends) - min(ends)) / 30)
     first, last = max(0.0, min(ends) - margin), max(ends) + margin
@@ -122,7 +123,7 @@ def distribution(simulation: Simulation, frame: tuple[int, int] | None) -> Plot:
     bottom = _TOP + lane * len(simulation.stages)
     axis.draw(canvas, _TOP, bottom, finishes=True)
     edges = np.linspace(first, last, _BINS + 1).tolist()
-    counts = [np.histogram(stage.finishes, edges)[0].tolist() for stage in simulation.stages]
+    counts = [np.histogram(each, edges)[0].tolist() for each in finite]
     for row, (stage, own) in enumerate(zip(simulation.stages, counts, strict=True), 1):
         floor = _TOP + lane * row
         for (left, right), count in zip(itertools.pairwise(edges), own, strict=True):
@@ -131,7 +132,9 @@ def distribution(simulation: Simulation, frame: tuple[int, int] | None) -> Plot:
                 canvas.box(axis.x(left), floor - height, axis.x(right) - 1, height, WORK)
         canvas.line(LEFT, floor, RIGHT, floor, FAINT)
         taken = 0.0
-        for label, estimate in (("P50", stage.p50), ("P80", stage.p80), ("P95", stage.p95)):
+        for label, estimate in (("P50", stage.p50), ("P80", stage.p80), ("P90", stage.p90)):
+            if estimate.value > last:
+                break
             x = axis.x(estimate.value)
             canvas.line(x, floor - lane + 20, x, floor, INK, "2 2")
             taken = max(x, taken + 28)

@@ -47,11 +47,13 @@ def instructions(result: Result) -> Instructions | None:
         if on_schedule and release < planned[activity]:
             early.append(f"{name} may start early{f', from {moment}' * (release > now)}.")
     ranked = sorted(inner, key=rules.priorities.__getitem__) if len(rules.priorities) else []
-    general = _general(result, [names[each] for each in ranked], on_schedule)
+    general = _general(
+        result, [names[each] for each in ranked], on_schedule, len(rules.longest) > 0
+    )
     return Instructions(general, particular + early)
 
 
-def _general(result: Result, order: list[str], on_schedule: bool) -> list[str]:
+def _general(result: Result, order: list[str], on_schedule: bool, cautious: bool) -> list[str]:
     said = [
         "Unless a rule says otherwise, start no activity before its planned start, and then as "
         "soon as its links allow."
@@ -62,7 +64,8 @@ def _general(result: Result, order: list[str], on_schedule: bool) -> list[str]:
     if result.project.change_times:
         said.append(
             "Start nothing that would lack resources after a fall of capacity if it, and all that "
-            "is under way, took the longest estimate."
+            f"is under way, took {'the longest estimate' if cautious else 'the planned time'}. "
+            "Work that runs into a fall all the same pauses, and is the first to resume."
         )
     if order:
         said.append(

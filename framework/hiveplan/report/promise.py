@@ -87,8 +87,8 @@ def _obstacles(result: Result, promise: Promise) -> list[str]:
     if lags:
         more = " and others" * (len(promise.lags) > len(lags))
         said.append(f"The lags in the way: {', '.join(lags)}{more}.")
-    if 1 - promise.unbroken > sum(lag[2] for lag in promise.lags) + 0.001 and (
-        result.project.change_times
-    ):
-        said.append("Some delays run the work into a fall of capacity.")
+    never = 1 - promise.unbroken - sum(lag[2] for lag in promise.lags)
+    if never > 0.001 and result.project.change_times:
+        share = f"{'at least ' * bool(lags)}{rate(never)}"
+        said.append(f"In {share} of runs it never finishes, as a resource has gone for good.")
     return said

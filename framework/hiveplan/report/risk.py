@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from hiveplan.model.clock import Clock, long_text, number_text
@@ -58,7 +59,12 @@ def actual_starts(simulation: Simulation) -> list[list[str]]:
     clock, shown = Clock(simulation.project.calendar), simulation.starts[:_MOST_SCENARIOS]
     rows = [["Actual start", *(f"Scenario {each + 1}" for each in range(len(shown)))]]
     for activity, starts in zip(simulation.project.activities[1:], shown.T[1:], strict=True):
-        rows.append([activity.name, *(number_text(clock.units(each)) for each in starts)])
+        rows.append(
+            [
+                activity.name,
+                *(number_text(clock.units(e)) if e < math.inf else "never" for e in starts),
+            ]
+        )
     return rows
 
 
@@ -70,7 +76,11 @@ def headline(simulation: Simulation) -> str:
         f"Under simulated delays, the {last.name} stage's schedule finishes "
         f"{by(clock, simulation.deadline)} in {last.on_time.value:.1%} of scenarios"
     )
-    said += f", and {by(clock, last.p80.value)} in at least 80%" * (last.on_time.value < 0.8) + "."
+    if last.on_time.value < 0.8 and last.p80.value < math.inf:
+        said += f", and {by(clock, last.p80.value)} in at least 80%"
+    said += "."
+    if last.never_finishes.value:
+        said += f" In {rate(last.never_finishes.value)} it never finishes, for want of a resource."
     if last.max_lag_broken.value:
         said += f" It is on time with no lag broken in {last.on_time_and_unbroken.value:.1%}."
     if safest.on_time.value > last.on_time.value + _CLEAR_LEAD:
@@ -86,16 +96,23 @@ def table(simulation: Simulation) -> list[tuple[str, list[tuple[str, str]]]]:
         return f"{estimate.value:.1%}", f"[{100 * estimate.low:.1f}, {100 * estimate.high:.1f}]"
 
     def time(estimate: Estimate) -> tuple[str, str]:
-        value, low, high = (f"{each / clock.periods_per_unit:.2f}" for each in estimate)
-        return value, f"[{low}, {high}]"
+        value, low, high = (
+            f"{each / clock.periods_per_unit:.2f}" if each < math.inf else "never"
+            for each in estimate
+        )
+        return value, f"[{low}, {high}]" * (estimate.low < math.inf)
+
+    def day(estimate: Estimate) -> tuple[str, str]:
+        return long_text(clock.finish(estimate.value)) if estimate.value < math.inf else "none", ""
 
     rows = [("On time", [share(stage.on_time) for stage in stages])]
-    for key in ("p50", "p80", "p95"):
+    if any(stage.never_finishes.value for stage in stages):
+        rows.append(("Never finishes", [share(stage.never_finishes) for stage in stages]))
+    for key in ("p50", "p80", "p90", "p95"):
         estimates = [getattr(stage, key) for stage in stages]
         rows.append((f"{key.upper()} finish", [time(each) for each in estimates]))
         if clock.dated:
-            dates = [(long_text(clock.finish(each.value)), "") for each in estimates]
-            rows.append((f"{key.upper()} date", dates))
+            rows.append((f"{key.upper()} date", [day(each) for each in estimates]))
     return [
         *rows,
         ("Mean shift of starts", [time(stage.mean_shift) for stage in stages]),

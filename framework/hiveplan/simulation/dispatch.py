@@ -1,108 +1,21 @@
 """Executing event by event, for rules that start whatever fits and for capacities that change.
 
 This is the resource-based priority policy of stochastic scheduling: whenever something happens,
-go through the activities that are ready, by priority, and start each that fits.
+go through the activities that are ready, by priority, and start each that fits. Work that runs
+into a fall of capacity pauses, the least urgent first, and resumes before any new work starts.
 """
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
-from hiveplan.arrays.problem import Problem
-from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TO_FINISH
+from hiveplan.jit.arrays import Floats2D
 from hiveplan.jit.compiler import inline, kernel, subroutine
-from hiveplan.jit.state import State
 from hiveplan.simulation.kernel import TOLERANCE
-from hiveplan.simulation.rules import Rules
+from hiveplan.simulation.site import Site
 
-
-class _Moment(State):
-    now: float
-    step: int  # the row of capacities that holds now
-    queued: int
-    running: int
-    overloaded: bool
-
-
-class Site(NamedTuple):
-    """What the loop needs to know, and its work arrays.
-
-    From its `last_chance` on, an activity no longer waits for a fall of capacity to pass.
-    """
-
-    edges: Ints2D  # those out of `i` are `offsets[i]:offsets[i + 1]`
-    caps: Floats
-    offsets: Ints
-    awaited: Ints  # how many edges lead to each activity
-    priorities: Ints
-    probable: Ints
-    longest: Ints
-    last_chance: Floats
-    demands: Ints2D
-    times: Floats  # row `k` of `capacities` holds from `times[k]` on
-    capacities: Ints2D
-    moment: _Moment
-    pending: Ints
-    queue: Ints
-    working: Ints
-    load: Ints
-    starts: Floats
-    finishes: Floats
-    overruns: Floats
-
-
-def new_site(problem: Problem, modes: Ints, rules: Rules, edges: Ints2D, caps: Floats) -> Site:
-    network, size = problem.network, problem.size
-    probable = problem.chosen(network.durations, modes)
-    longest = np.maximum(probable, rules.longest) if len(rules.longest) else probable
-    demands = problem.chosen(network.demands, modes) * (longest > 0)[:, None]
-    changing = len(network.change_times) > 0
-    capacities = np.array(network.change_capacities if changing else [network.capacities])
-    times = np.append(network.change_times if changing else 0, math.inf)
-    by_source = np.argsort(edges[:, SOURCE], kind="stable")
-    last_chance = np.full(size, math.inf)
-    if changing:
-        _find_last_chances(problem, modes, demands, last_chance)
-    return Site(
-        edges[by_source],
-        caps[by_source],
-        np.searchsorted(edges[by_source, SOURCE], np.arange(size + 1)),
-        np.bincount(edges[:, TARGET], minlength=size),
-        rules.priorities,
-        probable,
-        longest,
-        last_chance,
-        demands,
-        times,
-        capacities,
-        _Moment(),
-        ints(size),
-        ints(size),
-        ints(size),
-        ints(len(network.capacities)),
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(size),
-    )
-
-
-def _find_last_chances(problem: Problem, modes: Ints, demands: Ints2D, found: Floats) -> None:
-    """Waiting cannot help one whose resource never comes back, nor one whose start is fixed."""
-    network = problem.network
-    for activity in np.flatnonzero((demands > network.change_capacities[-1]).any(axis=1)):
-        fits = (demands[activity] <= network.change_capacities).all(axis=1)
-        openings = np.flatnonzero(np.diff(fits.astype(np.int64), prepend=0) > 0)
-        found[activity] = network.change_times[openings[-1]] if len(openings) else 0
-    sources, targets = network.sources, network.targets
-    lags = network.lags[np.arange(len(sources)), modes[sources], modes[targets]]
-    earliest, latest = np.zeros(problem.size), np.full(problem.size, math.inf)
-    np.maximum.at(earliest, targets[sources == 0], lags[sources == 0])
-    np.minimum.at(latest, sources[targets == 0], -lags[targets == 0])
-    found[earliest >= latest] = 0
+_NEVER = math.inf
 
 
 @inline
@@ -116,7 +29,7 @@ def _fits_now(site: Site, activity: int) -> bool:
 
 @subroutine
 def _outlasts_capacity(site: Site, activity: int) -> bool:
-    """Whether it would overload a later period if it and all that is running took longest."""
+    """Whether it would overload a later period if it and all that is running took `longest`."""
     moment, step = site.moment, site.moment.step + 1
     if moment.now >= site.last_chance[activity]:
         return False
@@ -125,7 +38,7 @@ def _outlasts_capacity(site: Site, activity: int) -> bool:
             load = site.demands[activity, resource]
             for place in range(moment.running if load else 0):
                 other = site.working[place]
-                if site.times[step] + TOLERANCE < site.starts[other] + site.longest[other]:
+                if site.times[step] + TOLERANCE < site.expected[other]:
                     load += site.demands[other, resource]
             if load > site.capacities[step, resource]:
                 return True
@@ -133,12 +46,28 @@ def _outlasts_capacity(site: Site, activity: int) -> bool:
     return False
 
 
+@inline
+def _may_start(site: Site, activity: int) -> bool:
+    if site.ready[activity] > site.moment.now + TOLERANCE / 100:
+        return False
+    if site.idle[activity] and site.overruns[activity] <= 0:
+        return True
+    if not _fits_now(site, activity):
+        return False
+    return site.paused[activity] < _NEVER or not _outlasts_capacity(site, activity)
+
+
+@inline
+def _urgency(site: Site, activity: int) -> int:
+    return site.priorities[activity] - len(site.priorities) * (site.paused[activity] < _NEVER)
+
+
 @subroutine
 def _enqueue(site: Site, activity: int) -> int:
     """Put it among those that wait for no other start, by priority. Returns its place."""
     place = site.moment.queued
     site.moment.queued += 1
-    while place > 0 and site.priorities[site.queue[place - 1]] > site.priorities[activity]:
+    while place > 0 and _urgency(site, site.queue[place - 1]) > _urgency(site, activity):
         site.queue[place] = site.queue[place - 1]
         place -= 1
     site.queue[place] = activity
@@ -146,28 +75,73 @@ def _enqueue(site: Site, activity: int) -> int:
 
 
 @subroutine
+def _find_ready(site: Site, activity: int) -> None:
+    """When its edges let it start. All their sources have started, but some may have paused."""
+    ready = site.releases[activity]
+    for edge in range(site.offsets[activity], site.offsets[activity + 1]):
+        source, gap = site.edges[edge, SOURCE], float(site.edges[edge, LAG])
+        if site.edges[edge, FROM_FINISH]:
+            gap += _NEVER if site.paused[source] < _NEVER else site.overruns[source]
+        gap = min(gap - site.edges[edge, TO_FINISH] * site.overruns[activity], site.caps[edge])
+        ready = max(ready, site.starts[source] + gap)
+    site.ready[activity] = ready
+
+
+@subroutine
+def _tell_followers(site: Site, activity: int, started: int) -> int:
+    """It has started, paused or resumed. Returns the first place in the queue that has changed."""
+    first = site.moment.queued
+    for slot in range(site.follower_offsets[activity], site.follower_offsets[activity + 1]):
+        follower = site.followers[slot]
+        site.pending[follower] -= started
+        if site.pending[follower] == 0 and site.starts[follower] == _NEVER:
+            _find_ready(site, follower)
+            first = min(first, _enqueue(site, follower) if started else 0)
+    return first
+
+
+@subroutine
 def _start(site: Site, place: int) -> int:
-    """Start the activity at a place in the queue. Returns the first place that has changed."""
+    """Start or resume the activity at a place in the queue. Returns where to go on looking."""
     moment, activity = site.moment, site.queue[place]
     moment.queued -= 1
     for later in range(place, moment.queued):
         site.queue[later] = site.queue[later + 1]
-    site.starts[activity] = moment.now
-    site.finishes[activity] = moment.now + site.probable[activity] + site.overruns[activity]
+    is_new = site.starts[activity] == _NEVER
+    if is_new:
+        site.starts[activity] = moment.now
+        site.expected[activity] = moment.now + site.longest[activity]
+    else:
+        site.overruns[activity] += moment.now - site.paused[activity]
+        site.expected[activity] += moment.now - site.paused[activity]
+        site.paused[activity] = _NEVER
+    site.finishes[activity] = (
+        site.starts[activity] + site.probable[activity] + site.overruns[activity]
+    )
     if site.finishes[activity] > moment.now:
         site.working[moment.running] = activity
         moment.running += 1
         for resource in range(len(site.load)):
             site.load[resource] += site.demands[activity, resource]
-    for edge in range(site.offsets[activity], site.offsets[activity + 1]):
-        target = site.edges[edge, TARGET]
-        gap = site.edges[edge, LAG] + site.edges[edge, FROM_FINISH] * site.overruns[activity]
-        gap = min(gap - site.edges[edge, TO_FINISH] * site.overruns[target], site.caps[edge])
-        site.starts[target] = max(site.starts[target], moment.now + gap)
-        site.pending[target] -= 1
-        if site.pending[target] == 0:
-            place = min(place, _enqueue(site, target))
-    return place
+    return min(place, _tell_followers(site, activity, int(is_new)))
+
+
+@subroutine
+def _pause_a_user(site: Site, resource: int) -> None:
+    moment, last = site.moment, -1
+    for place in range(moment.running):
+        activity = site.working[place]
+        if site.demands[activity, resource] and (
+            last < 0 or site.priorities[activity] > site.priorities[site.working[last]]
+        ):
+            last = place
+    activity = site.working[last]
+    moment.running -= 1
+    site.working[last], site.paused[activity] = site.working[moment.running], moment.now
+    for each in range(len(site.load)):
+        site.load[each] -= site.demands[activity, each]
+    _enqueue(site, activity)
+    _tell_followers(site, activity, 0)
 
 
 @subroutine
@@ -177,8 +151,8 @@ def _next_event(site: Site) -> float:
     for place in range(moment.running):
         soonest = min(soonest, site.finishes[site.working[place]])
     for place in range(moment.queued):
-        if site.starts[site.queue[place]] > moment.now:
-            soonest = min(soonest, site.starts[site.queue[place]])
+        if site.ready[site.queue[place]] > moment.now:
+            soonest = min(soonest, site.ready[site.queue[place]])
     return soonest
 
 
@@ -201,46 +175,41 @@ def _advance(site: Site, time: float) -> None:
     if site.times[moment.step + 1] <= moment.now:
         moment.step += 1
         for resource in range(len(site.load)):
-            moment.overloaded |= site.load[resource] > site.capacities[moment.step, resource]
+            while site.load[resource] > site.capacities[moment.step, resource]:
+                _pause_a_user(site, resource)
 
 
 @subroutine
 def _play(site: Site) -> None:
-    """One scenario. Until an activity starts, `starts` holds the time at which it is ready."""
+    """One scenario. What is still queued at the end lacks a resource that never comes back."""
     moment = site.moment
-    while moment.queued:
+    while moment.queued or moment.running:
         place = 0
         while place < moment.queued:
-            activity = site.queue[place]
-            ready = site.starts[activity] <= moment.now + TOLERANCE / 100
-            if ready and _fits_now(site, activity) and not _outlasts_capacity(site, activity):
-                place = _start(site, place)
-            else:
-                place += 1
+            place = _start(site, place) if _may_start(site, site.queue[place]) else place + 1
         time = _next_event(site)
-        if time < math.inf:
-            _advance(site, time)
-        elif moment.queued:
-            # It will never fit. The scenario is lost, but every activity still gets a start.
-            moment.overloaded = True
-            _start(site, 0)
-    while moment.running:
-        _advance(site, _next_event(site))
+        if time == _NEVER:
+            break
+        _advance(site, time)
+    if moment.queued:
+        site.starts[len(site.starts) - 1] = _NEVER
 
 
 @kernel
-def dispatch(site: Site, overruns: Floats2D, starts: Floats2D, overloaded: Ints) -> None:
-    """Raise `starts` from the release times, and mark the scenarios that overload a resource."""
+def dispatch(site: Site, overruns: Floats2D, starts: Floats2D) -> None:
+    """Raise `starts` from the release times, and `overruns` by the pauses. Never is infinity."""
     moment = site.moment
     for scenario in range(starts.shape[1]):
-        moment.now, moment.step, moment.overloaded = 0.0, 0, False
+        moment.now, moment.step, moment.queued = 0.0, 0, 0
         for activity in range(len(starts)):
-            site.starts[activity] = starts[activity, scenario]
+            site.releases[activity] = site.ready[activity] = starts[activity, scenario]
             site.overruns[activity] = overruns[activity, scenario]
-            site.pending[activity] = site.awaited[activity]
-            if site.awaited[activity] == 0:
+            site.starts[activity] = site.paused[activity] = _NEVER
+            site.pending[activity] = site.offsets[activity + 1] - site.offsets[activity]
+            if site.pending[activity] == 0:
                 _enqueue(site, activity)
         _play(site)
-        overloaded[scenario] = moment.overloaded
         for activity in range(len(starts)):
             starts[activity, scenario] = site.starts[activity]
+            stuck = site.paused[activity] < _NEVER
+            overruns[activity, scenario] = _NEVER if stuck else site.overruns[activity]

@@ -14,6 +14,7 @@ from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.model.estimates import three_estimates
 from hiveplan.protocols import Distribution, Estimator
+from hiveplan.simulation.risks import Risks
 
 # A distribution is asked for these quantiles once, and draws are interpolated between them.
 # The ends stay just inside, where a distribution without bounds is still finite.
@@ -47,8 +48,9 @@ class Durations:
                 self._rows[number, place:] = rows.setdefault(estimates, len(rows))
         self._estimates = np.array(list(rows), np.int64)
         self._ready = self._estimates[:, 0] == self._estimates[:, 2]
-        self.certain = bool(self._ready.all())
         self.overruns = np.zeros((len(rows), _CELLS + 1))
+        self.risks = self._risks() if project.risks else None
+        self.certain = bool(self._ready.all()) and not project.risks
 
     @functools.cached_property
     def shortest(self) -> Ints2D:
@@ -64,12 +66,19 @@ class Durations:
     @functools.cached_property
     def mean(self) -> Floats2D:
         self._fill(self._rows)
-        return self.probable + self.overruns.mean(axis=1)[self._rows]
+        mean = self.probable + self.overruns.mean(axis=1)[self._rows]
+        for activity, overruns in self._at_risk.items():
+            mean[activity] = self.probable[activity] + overruns.mean(axis=1)
+        return mean
 
     def quantile(self, share: float) -> Floats2D:
         """The duration that this share of the outcomes stays under."""
         self._fill(self._rows)
-        return self.probable + self.overruns[self._rows, round(share * _CELLS)]
+        cell = round(share * _CELLS)
+        found = self.probable + self.overruns[self._rows, cell]
+        for activity, overruns in self._at_risk.items():
+            found[activity] = self.probable[activity] + overruns[:, cell]
+        return found
 
     def narrowed(self, caution: float = 1.0, *, held: bool = False) -> Durations:
         """A copy whose `shortest` and `longest` each leave out `1 - caution` of the outcomes."""
@@ -81,7 +90,13 @@ class Durations:
         return twin
 
     def draw(self, rng: np.random.Generator, count: int, *, evenly: bool = False) -> Floats2D:
-        """Shares by activity and scenario. Drawn `evenly`, each activity meets its whole range."""
+        """Shares by activity, then risk, and by scenario. `evenly`, each meets its whole range."""
+        shares = self._luck(rng, count, evenly)
+        if self.risks is None:
+            return shares
+        return np.concatenate([shares, _uniform(rng, len(self.risks.chances), count, evenly)])
+
+    def _luck(self, rng: np.random.Generator, count: int, evenly: bool) -> Floats2D:
         size = len(self.probable)
         shares = _uniform(rng, size, count, evenly)
         if not self.correlation:
@@ -100,20 +115,59 @@ class Durations:
         self._fill(rows)
         return rows
 
+    @functools.cached_property
+    def _at_risk(self) -> dict[int, Floats2D]:
+        """For each activity that risks delay, the quantiles of its whole overrun, by mode."""
+        if self.risks is None:
+            return {}
+        # Shuffled alike on every run, so that the parts of a sum are independent.
+        shares = np.random.default_rng(0).permuted(
+            np.tile(_SHARES, (len(self.risks.chances), 1)), axis=1
+        )
+        found = {}
+        for activity in set(self.risks.activities.tolist()):
+            self._fill(self._rows[activity])
+            found[activity] = self.overruns[self._rows[activity]]
+        longest = {activity: each[:, -1].copy() for activity, each in found.items()}
+        for activity, delays in zip(
+            self.risks.activities.tolist(), self.risks.delays(shares), strict=True
+        ):
+            found[activity] += delays
+            longest[activity] += delays.max()
+        for activity, each in found.items():
+            each.sort(axis=1)
+            each[:, -1] = longest[activity]
+        return found
+
+    def _risks(self) -> Risks:
+        project = self.problem.project
+        delays = [(k, each) for k, risk in enumerate(project.risks) for each in risk.delays]
+        return Risks(
+            np.array([risk.chance for risk in project.risks], np.float64),
+            np.array([cause for cause, _ in delays]),
+            np.array([project.numbers[delay.activity] for _, delay in delays]),
+            np.array([self._quantiles(*delay[1:]) for _, delay in delays], np.float64),
+        )
+
     def _fill(self, rows: Ints) -> None:
         for row in set(rows[~self._ready[rows]].tolist()):
             estimates = self._estimates[row].tolist()
-            durations = np.asarray(self._distribution(_SHARES.copy(), *estimates))
-            if (
-                durations.shape != _SHARES.shape
-                or durations.dtype.kind not in "iuf"
-                or not (np.isfinite(durations).all() and durations.min() >= 0)
-            ):
-                raise PluginError(
-                    f"distribution '{label(self._distribution)}' must return one finite "
-                    "duration from 0 up for each share"
-                )
-            self.overruns[row], self._ready[row] = durations - estimates[1], True
+            self.overruns[row], self._ready[row] = self._quantiles(*estimates) - estimates[1], True
+
+    def _quantiles(self, shortest: int, probable: int, longest: int) -> Floats:
+        if shortest == longest:
+            return np.full(len(_SHARES), float(probable))
+        durations = np.asarray(self._distribution(_SHARES.copy(), shortest, probable, longest))
+        if (
+            durations.shape != _SHARES.shape
+            or durations.dtype.kind not in "iuf"
+            or not (np.isfinite(durations).all() and durations.min() >= 0)
+        ):
+            raise PluginError(
+                f"distribution '{label(self._distribution)}' must return one finite "
+                "duration from 0 up for each share"
+            )
+        return durations
 
 
 @functools.cache

@@ -8,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
+from hiveplan.arrays.narrowing import Mask
 from hiveplan.arrays.problem import Problem
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.simulation import kernel
-from hiveplan.simulation.dispatch import Site, dispatch, new_site
+from hiveplan.simulation.dispatch import dispatch
 from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.links import Links
+from hiveplan.simulation.risks import Risks
 from hiveplan.simulation.rules import AFTER_FINISH, AFTER_START, AWAITED, NO_WAIT, Rules
+from hiveplan.simulation.site import Site, new_site
 
 # Scenarios run in blocks that fit the processor's cache.
 BLOCK = 256
@@ -24,8 +27,8 @@ BLOCK = 256
 class Runs(NamedTuple):
     """For each scenario: the finish, the mean shift of the starts and the number of broken lags.
 
-    A scenario that overloads a resource counts one more as broken. `breaks` counts, for each of
-    the execution's `checked` edges, the scenarios that broke it.
+    A run that cannot finish, for want of a resource, does so at infinity. `breaks` counts, for
+    each of the execution's `checked` edges, the scenarios that broke it.
     """
 
     finishes: Floats
@@ -33,9 +36,14 @@ class Runs(NamedTuple):
     broken: Ints
     breaks: Ints
 
+    @property
+    def sound(self) -> Mask:
+        """Which scenarios finish with no lag broken."""
+        return (self.broken == 0) & (self.finishes < math.inf)
+
     def holding(self, end: float) -> int:
         """In how many scenarios the project is finished by `end` with nothing broken."""
-        return int(np.count_nonzero((self.finishes <= end + TOLERANCE) & (self.broken == 0)))
+        return int(np.count_nonzero((self.finishes <= end + TOLERANCE) & self.sound))
 
     @staticmethod
     def joined(blocks: list[Runs]) -> Runs:
@@ -61,25 +69,31 @@ class Execution(NamedTuple):
     rows: Ints
     caps: Floats | None = None
     site: Site | None = None
+    risks: Risks | None = None
 
     def run(self, shares: Floats2D) -> Runs:
-        """`shares` holds a number in [0, 1) for each activity (row) and scenario (column)."""
+        """`shares` holds a number in [0, 1) for each activity, then each risk, and scenario."""
         return self.judge(self.overruns(shares))
 
     def overruns(self, shares: Floats2D) -> Floats2D:
         shares = np.require(shares, np.float64, ["C", "W"])
-        if shares.ndim != 2 or len(shares) != len(self.planned):
-            raise PluginError(f"expected shares of shape ({len(self.planned)}, scenarios)")
-        kernel.draw_overruns(self.quantiles, self.rows, shares, overruns := np.empty(shares.shape))
+        size = len(self.planned)
+        rows = size + (0 if self.risks is None else len(self.risks.chances))
+        if shares.ndim != 2 or len(shares) != rows:
+            raise PluginError(f"expected shares of shape ({rows}, scenarios)")
+        overruns = np.empty((size, shares.shape[1]))
+        kernel.draw_overruns(self.quantiles, self.rows, shares, overruns)
+        if self.risks is not None:
+            np.add.at(overruns, self.risks.activities, self.risks.delays(shares[size:]))
         return overruns
 
     def starts(self, overruns: Floats2D) -> Floats2D:
-        return self._play(overruns, ints(overruns.shape[1]))
+        return self.play(overruns)[0]
 
     def judge(self, overruns: Floats2D) -> Runs:
         size, count = overruns.shape
         shifts, broken, breaks = np.zeros(count), ints(count), ints(len(self.checked))
-        starts = self._play(overruns, broken)
+        starts, overruns = self.play(overruns)
         kernel.count_breaks(self.checked, overruns, starts, broken, breaks)
         kernel.sum_shifts(self.planned, starts, shifts)
         return Runs(starts[-1].copy(), shifts / max(1, size - 2), broken, breaks)
@@ -88,7 +102,8 @@ class Execution(NamedTuple):
         """How late each could have started, alone, without breaking a lag or passing `end`."""
         size, turned = len(overruns), [TARGET, SOURCE, LAG, TO_FINISH, FROM_FINISH]
         # Time runs backwards here. Below the latest starts stand the actual ones, which are fixed.
-        times = -np.concatenate([np.full(overruns.shape, float(end)), self.starts(overruns)])
+        starts, overruns = self.play(overruns)
+        times = -np.concatenate([np.full(overruns.shape, float(end)), starts])
         edges = np.concatenate([self.checked, self.binding[::-1]])[:, turned].copy(order="C")
         edges[: len(self.checked), SOURCE] += size
         caps = np.append(np.full(len(self.checked), math.inf), self._caps[::-1])
@@ -99,7 +114,8 @@ class Execution(NamedTuple):
     def _caps(self) -> Floats:
         return np.full(len(self.binding), math.inf) if self.caps is None else self.caps
 
-    def _play(self, overruns: Floats2D, overloaded: Ints) -> Floats2D:
+    def play(self, overruns: Floats2D) -> tuple[Floats2D, Floats2D]:
+        """The starts, and the overruns with the time for which each activity paused."""
         if len(overruns) != len(self.planned):
             raise PluginError(f"expected overruns of shape ({len(self.planned)}, scenarios)")
         starts = np.empty(overruns.shape)
@@ -107,8 +123,8 @@ class Execution(NamedTuple):
         if self.site is None:
             kernel.pass_on_delays(self.binding, self._caps, overruns, starts)
         else:
-            dispatch(self.site, overruns, starts, overloaded)
-        return starts
+            dispatch(self.site, overruns := overruns.copy(), starts)
+        return starts, overruns
 
 
 def execution_of(problem: Problem, modes: Ints, planned: Ints, rules: Rules) -> Execution:
@@ -116,12 +132,18 @@ def execution_of(problem: Problem, modes: Ints, planned: Ints, rules: Rules) -> 
     links, ranks = problem.derived(Links), rules.ranks
     arcs = links.edges(modes)
     kept = links.binding(arcs, ranks)
-    waits, wait_caps = _edges_of(rules.waits, problem.chosen(problem.network.durations, modes))
+    probable = problem.chosen(problem.network.durations, modes)
+    waits, wait_caps = _edges_of(rules.waits, probable)
     edges = np.concatenate([arcs[kept], waits])
     caps = np.concatenate([np.full(len(edges) - len(waits), math.inf), wait_caps])
     by_target = np.argsort(ranks[edges[:, TARGET]], kind="stable")
     edges, caps = edges[by_target], caps[by_target]
-    checked = np.concatenate([arcs[links.limits], arcs[links.minimum & ~kept]])
+    unsure = links.minimum & ~kept
+    if problem.project.change_times:
+        # An edge that foresees a finish does not foresee a pause.
+        early = (arcs[:, TO_FINISH] == 1) | (arcs[:, LAG] < probable[arcs[:, SOURCE]])
+        unsure |= links.minimum & early & (arcs[:, FROM_FINISH] == 1)
+    checked = np.concatenate([arcs[links.limits], arcs[unsure]])
     site = new_site(problem, modes, rules, edges, caps) if len(rules.priorities) else None
     undrawn = np.zeros((1, 2)), ints(problem.size)
     return Execution(planned, rules.releases, edges, checked, *undrawn, caps, site)

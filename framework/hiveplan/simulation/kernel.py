@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D
 from hiveplan.jit.compiler import kernel
@@ -58,8 +60,9 @@ def count_breaks(
 
 @kernel
 def sum_shifts(planned: Ints, starts: Floats2D, shifts: Floats) -> None:
-    """How far the starts lie from the plan in all, the project's start and end left out."""
+    """How far the starts lie from the plan in all, but for dummies and what never starts."""
     for activity in range(1, len(planned) - 1):
         start = float(planned[activity])
         for scenario in range(starts.shape[1]):
-            shifts[scenario] += abs(starts[activity, scenario] - start)
+            shift = abs(starts[activity, scenario] - start)
+            shifts[scenario] += shift if shift < math.inf else 0.0

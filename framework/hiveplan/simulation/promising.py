@@ -36,9 +36,10 @@ def with_margin(chance: float, scenarios: int, errors: float = 2) -> float:
 
 def safe_end(runs: Runs, chance: float) -> float:
     """The earliest time that holds with the chance, or else with nearly all that can be had."""
-    count, finishes = len(runs.finishes), np.sort(runs.finishes[runs.broken == 0])
+    count, finishes = len(runs.finishes), np.sort(runs.finishes[runs.sound])
     if not len(finishes):
-        return float(np.quantile(runs.finishes, chance))
+        finishes = runs.finishes[runs.finishes < math.inf]
+        return float(np.quantile(finishes, chance)) if len(finishes) else 0.0
     # A wider margin would cost a whole period too often.
     needed = math.ceil(with_margin(chance, count, errors=1) * count)
     if needed > len(finishes):

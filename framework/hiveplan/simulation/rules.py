@@ -24,8 +24,8 @@ class Rules(NamedTuple):
     the activities, and so do the minimum lags that are waited for. Other lags are only checked.
 
     Without `priorities`, the waits must keep the capacities whatever the durations. With them, an
-    activity also waits until it fits, and the lowest number goes first. `longest` is filled in for
-    it: no activity starts that would meet a fall of capacity if it took that long.
+    activity also waits until it fits, and the lowest number goes first. Nor does it start if it
+    would meet a fall of capacity by taking as long as `longest`, or else as is most probable.
     """
 
     order: Ints

@@ -27,6 +27,7 @@ from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.promising import broken_lags, measure
 from hiveplan.simulation.rules import Rules, checked_rules
 from hiveplan.simulation.simulator import Simulator
+from hiveplan.simulation.site import completed
 from hiveplan.simulation.summary import BrokenLag, Simulation, StageRisk, chance, mean, percentile
 
 _SCENARIOS_FOR_ANY_RESULT = 2000
@@ -94,17 +95,17 @@ def simulate(
         _execution(simulator, stage, name, chosen.build() if chosen else None)
         for stage, name in zip(stages, names, strict=True)
     ]
-    starts = None
+    starts = finishes = None
     if durations is None:
         runs = simulator.run(executions, scenarios, np.random.default_rng(seed))
     else:
         overruns = _overruns(simulator.problem, last, durations)
         if not overruns.size:
             raise InputError("the durations hold no scenario")
-        runs, starts = (
-            [each.judge(overruns) for each in executions],
-            executions[-1].starts(overruns),
-        )
+        runs = [each.judge(overruns) for each in executions]
+        begun, overruns = executions[-1].play(overruns)
+        planned = simulator.problem.chosen(simulator.durations.probable, last.schedule.modes)
+        starts, finishes = begun.T, (begun + overruns).T + planned
     if deadline is None:
         deadline = result.time_frame[1] if result.time_frame else last.makespan
     return Simulation(
@@ -120,7 +121,8 @@ def simulate(
         model.distribution.to_dict(),
         model.estimator.to_dict(),
         model.correlation,
-        None if starts is None else starts.T,
+        starts,
+        finishes,
     )
 
 
@@ -129,18 +131,15 @@ def execute(result: Solved, durations: ArrayLike) -> Floats2D:
 
     Both have a row for each scenario and a column for each activity, in the file's order with the
     project's start and end. Durations are in periods, whole or fractional, and are those of the
-    modes that the last stage chose. One row may be given by itself.
+    modes that the last stage chose. One row may be given by itself. What never gets its resources
+    starts at infinity.
     """
     result.require_schedules()
     problem, stage = Problem(result.project), result.stages[-1]
     overruns, rules = _overruns(problem, stage, durations), stored_rules(stage, problem.size)
-    if rules is None and _needs_the_estimates(problem):
-        model = model_of(result, result._plugins())
-        rules = simulator_for(problem, model).rules(stage.schedule)
-    rules = rules or fixed_order(problem, stage.schedule, early=False)
-    execution = execution_of(
-        problem, np.array(stage.schedule.modes), np.array(stage.schedule.starts), rules
-    )
+    modes = np.array(stage.schedule.modes)
+    rules = rules or completed(problem, modes, fixed_order(problem, stage.schedule, early=False))
+    execution = execution_of(problem, modes, np.array(stage.schedule.starts), rules)
     starts = np.empty(overruns.shape[::-1])
     for first in range(0, len(starts), BLOCK):
         block = slice(first, first + BLOCK)
@@ -215,11 +214,6 @@ def _execution(
     return execution
 
 
-def _needs_the_estimates(problem: Problem) -> bool:
-    modes = (mode for activity in problem.project.activities for mode in activity.modes)
-    return bool(problem.project.change_times) or any(m.longest and not m.duration for m in modes)
-
-
 def _overruns(problem: Problem, stage: StageResult, durations: ArrayLike) -> Floats2D:
     try:
         table = np.atleast_2d(np.asarray(durations, np.float64))
@@ -249,12 +243,13 @@ def _risk(
     deadline: int,
 ) -> StageRisk:
     count, ordered = len(runs.finishes), np.sort(runs.finishes)
+    never = int(np.isinf(ordered).sum())
     names = [activity.name for activity in project.activities]
     return StageRisk(
         name=stage.name,
         makespan=stage.makespan,
         on_time=chance(int(np.count_nonzero(runs.finishes <= deadline + TOLERANCE)), count),
-        mean_finish=mean(runs.finishes),
+        mean_finish=mean(ordered[: count - never]),
         p50=percentile(ordered, 0.5),
         p80=percentile(ordered, 0.8),
         p95=percentile(ordered, 0.95),
@@ -267,4 +262,6 @@ def _risk(
         ),
         finishes=ordered,
         policy=policy,
+        p90=percentile(ordered, 0.9),
+        never_finishes=chance(never, count),
     )

@@ -20,6 +20,7 @@ from hiveplan.simulation.execution import BLOCK, Execution, Runs, execution_of
 from hiveplan.simulation.fixed_order import fixed_order
 from hiveplan.simulation.overloads import first_overload
 from hiveplan.simulation.rules import Rules, checked_rules
+from hiveplan.simulation.site import completed
 
 _FIXED_ORDERS = ("planned", "asap")
 _SCENARIOS_FOR_A_CHECK = 64
@@ -67,24 +68,16 @@ class Simulator:
         return self.complete(modes, rules_of(policy, self.problem, schedule, self.durations))
 
     def complete(self, modes: Ints, rules: Rules) -> Rules:
-        """Where no order of work is safe by itself, each activity also waits until it fits.
-
-        That is so if capacities change, or if one that is planned to take no time may take some.
-        """
-        problem, durations = self.problem, self.durations
-        longest = problem.chosen(durations.longest, modes)
-        if len(rules.priorities):
-            return rules._replace(longest=longest)
-        unplanned = longest[problem.chosen(durations.probable, modes) == 0].any()
-        if problem.project.change_times or unplanned:
-            return rules._replace(priorities=rules.ranks, longest=longest)
-        return rules
+        """With priorities, if no order of work is safe by itself."""
+        return completed(self.problem, modes, rules)
 
     def follow(self, modes: Ints, planned: Ints, rules: Rules) -> Execution:
         """The execution of rules that `rules` or `complete` gave."""
         execution = execution_of(self.problem, modes, planned, rules)
         return execution._replace(
-            quantiles=self.durations.overruns, rows=self.durations.rows(modes)
+            quantiles=self.durations.overruns,
+            rows=self.durations.rows(modes),
+            risks=self.durations.risks,
         )
 
     def run(

@@ -23,8 +23,13 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
-    def to_dict(self) -> dict[str, float]:
-        return {key: round(number, 6) for key, number in self._asdict().items()}
+    def to_dict(self) -> dict[str, Any]:
+        return {key: _finite(number) for key, number in self._asdict().items()}
+
+
+def _finite(number: float) -> float | None:
+    """JSON has no infinity, so null stands for never."""
+    return round(number, 6) if number < math.inf else None
 
 
 def chance(count: int, trials: int) -> Estimate:
@@ -38,6 +43,8 @@ def chance(count: int, trials: int) -> Estimate:
 
 
 def mean(values: Floats) -> Estimate:
+    if not len(values):
+        return _UNKNOWN
     spread = float(values.std(ddof=1)) if len(values) > 1 else 0.0
     centre, reach = float(values.mean()), _Z * spread / math.sqrt(len(values))
     return Estimate(centre, centre - reach, centre + reach)
@@ -51,6 +58,9 @@ def percentile(ordered: Floats, share: float) -> Estimate:
     return Estimate(*ordered[places.astype(np.int64)].tolist())
 
 
+_UNKNOWN, _NEVER_SEEN = Estimate(math.inf, math.inf, math.inf), Estimate(0, 0, 0)
+
+
 class BrokenLag(NamedTuple):
     predecessor: str
     successor: str
@@ -59,7 +69,10 @@ class BrokenLag(NamedTuple):
 
 @dataclass(frozen=True)
 class StageRisk:
-    """One stage's schedule under delays. Times are in periods, and `finishes` is sorted."""
+    """One stage's schedule under delays. Times are in periods, and `finishes` is sorted.
+
+    A run that cannot finish does so at infinity. Only `mean_finish` leaves those out.
+    """
 
     name: str
     makespan: int
@@ -74,12 +87,15 @@ class StageRisk:
     broken_lags: tuple[BrokenLag, ...] = field(repr=False)
     finishes: Floats = field(repr=False, compare=False)
     policy: str = "planned"
+    p90: Estimate = _UNKNOWN
+    never_finishes: Estimate = _NEVER_SEEN
 
     def to_dict(self, clock: Clock) -> dict[str, Any]:
         found: dict[str, Any] = {"name": self.name, "makespan": self.makespan}
         found |= {key: each.to_dict() for key, each in vars(self).items() if type(each) is Estimate}
-        for key in ("p50", "p80", "p95") if clock.dated else ():
-            found[key]["date"] = plain(clock.finish(getattr(self, key).value))
+        for key in ("p50", "p80", "p90", "p95") if clock.dated else ():
+            value = getattr(self, key).value
+            found[key]["date"] = plain(clock.finish(value)) if value < math.inf else None
         lags = [{**lag._asdict(), "chance": lag.chance.to_dict()} for lag in self.broken_lags]
         return {**found, "broken_lags": lags, "policy": self.policy}
 
@@ -88,7 +104,8 @@ class StageRisk:
 class Simulation:
     """`on_time` counts finishes up to `deadline`: by default the end of the time-frame.
 
-    `policy` is the last stage's. If the durations were given, `starts` holds its actual starts.
+    `policy` is the last stage's. If the durations were given, `starts` and `finishes` hold its
+    actual ones. An activity that paused finishes later than its duration says.
     """
 
     project: Project
@@ -101,10 +118,12 @@ class Simulation:
     estimator: Mapping[str, Any]
     correlation: float = 0.0
     starts: Floats2D | None = field(default=None, repr=False, compare=False)
+    finishes: Floats2D | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `simulate --json` prints."""
         clock = Clock(self.project.calendar)
+        actual = {"starts": self.starts, "finishes": self.finishes}
         dates = {"deadline_date": plain(clock.finish(self.deadline))} if clock.dated else {}
         return {
             "format": SIMULATION_FORMAT,
@@ -121,5 +140,9 @@ class Simulation:
             "deadline": self.deadline,
             **dates,
             "stages": [stage.to_dict(clock) for stage in self.stages],
-            **({} if self.starts is None else {"starts": self.starts.tolist()}),
+            **{
+                key: [[time if time < math.inf else None for time in row] for row in each.tolist()]
+                for key, each in actual.items()
+                if each is not None
+            },
         }

@@ -65,7 +65,8 @@ class Stability:
     def of_runs(self, problem: Problem, runs: Runs, end: int) -> float:
         """The value of one schedule's runs. A stage that knows its policy calls this instead."""
         per_break = self.broken_lag * problem.project.periods_per_unit
-        late = np.maximum(runs.finishes - end, 0)
+        # A run that never finishes counts as taking twice as long.
+        late = np.where(np.isinf(runs.finishes), end, np.maximum(runs.finishes - end, 0))
         costs = runs.shifts + self.lateness * late + per_break * runs.broken
         return float(costs.sum()) / len(costs)
 

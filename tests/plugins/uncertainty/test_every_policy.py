@@ -27,10 +27,14 @@ def test_no_execution_overloads_a_resource(results):
     rng = np.random.default_rng(0)
     for result in results:
         durations = draw_durations(result, 24, rng)
-        if not result.project.change_times:
-            durations[12:] *= rng.integers(0, 5, durations[12:].shape)  # far outside the estimates
-        for starts, own in zip(hiveplan.execute(result, durations), durations, strict=True):
-            assert not overloads(result, starts, own), (result.project.name, own)
+        durations[12:] *= rng.integers(0, 5, durations[12:].shape)  # far outside the estimates
+        run = hiveplan.simulate(result, durations=durations)
+        falls = [change[0] for change in result.project.resources[0].changes]
+        for starts, finishes, own in zip(run.starts, run.finishes, durations, strict=True):
+            paused = finishes > starts + own + TOLERANCE
+            assert not overloads(result, starts, own * ~paused), (result.project.name, own)
+            for start, duration in zip(starts[paused], own[paused], strict=True):
+                assert any(start < fall < start + duration for fall in falls)
 
 
 def test_a_duration_changes_no_start_before_it_could_be_known(results):

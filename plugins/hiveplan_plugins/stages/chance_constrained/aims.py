@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 
+from hiveplan import limits
+from hiveplan.kernels import Floats
 from hiveplan.simulation import Runs, safe_end, with_margin
 
 # A point of chance that is missing weighs as much as a tenth of the project's length.
@@ -29,7 +32,8 @@ class EarliestFrame:
         """From few scenarios. Two moments are steadier, and harder to overfit, than a quantile."""
         risk = _risk(runs)
         level = min(self.chance / max(1 - risk, 1e-9), max(_HIGHEST_LEVEL, self.chance))
-        end = runs.finishes.mean() + NormalDist().inv_cdf(level) * runs.finishes.std()
+        finishes = _finishes(runs)
+        end = finishes.mean() + NormalDist().inv_cdf(level) * finishes.std()
         return _priced(end, runs, max(0, risk - self.tolerance))
 
     def value(self, runs: Runs) -> float:
@@ -45,7 +49,7 @@ class FewestBreaks:
     tolerance = 0.0
 
     def estimate(self, runs: Runs) -> float:
-        return _priced(runs.finishes.mean(), runs, _risk(runs))
+        return _priced(_finishes(runs).mean(), runs, _risk(runs))
 
     value = estimate
 
@@ -53,11 +57,17 @@ class FewestBreaks:
 Aim = EarliestFrame | FewestBreaks
 
 
+def _finishes(runs: Runs) -> Floats:
+    """Those of the runs that finish. The others are priced as a risk."""
+    finite = runs.finishes[runs.finishes < math.inf]
+    return finite if len(finite) else np.array([float(limits.HORIZON)])
+
+
 def _risk(runs: Runs) -> float:
-    return np.count_nonzero(runs.broken) / len(runs.broken)
+    return 1 - np.count_nonzero(runs.sound) / len(runs.broken)
 
 
 def _priced(length: float, runs: Runs, missing: float) -> float:
     """The number of broken lags still shows the way where every scenario breaks one."""
-    further = (runs.broken.mean() - _risk(runs)) / 4 if missing else 0
+    further = (runs.broken - 1).clip(0).mean() / 4 if missing else 0
     return float((1 + length) * (1 + _PRICE_OF_RISK * (missing + further)))

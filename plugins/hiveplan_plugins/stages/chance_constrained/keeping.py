@@ -46,9 +46,10 @@ class Keeper:
         spare = promise.confidence - with_margin(promise.asked or 1, promise.scenarios)
         given = min(max(spare / 2, 0), _MOST_GIVEN) * len(runs.finishes)
         self._fewest = runs.holding(self.end) - int(given)
-        kept = (runs.finishes <= self.end + 1e-7) & (runs.broken == 0)
-        self.actual: Floats2D = execution.starts(overruns)
-        self.latest: Floats2D = execution.latest(overruns, self.end)[:, kept | ~kept.any()]
+        kept = (runs.finishes <= self.end + 1e-7) & runs.sound
+        self.actual: Floats2D = execution.starts(overruns).clip(max=self.end)
+        usable = overruns[:, kept].copy() if kept.any() else np.zeros((len(overruns), 1))
+        self.latest: Floats2D = execution.latest(usable, self.end)
         self.holds: Floats = np.full(len(self.modes), math.inf)
         self.own_rules_only = False
         self._forecasts = np.ceil(np.quantile(self.actual, _LATEST_FORECAST, axis=1))

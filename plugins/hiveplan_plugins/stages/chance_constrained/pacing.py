@@ -18,8 +18,8 @@ def seconds_for_each(run: StageRun, execution: Execution) -> float:
     """What a scenario takes event by event. It is 0 for quick ones, and with no time limit."""
     if execution.site is None or run.budget.seconds is None:
         return 0.0
-    shares = np.random.default_rng(0).random((len(execution.planned), _PROBES))
-    began = run.budget.elapsed
+    rows = len(execution.planned) + (len(execution.risks.chances) if execution.risks else 0)
+    shares, began = np.random.default_rng(0).random((rows, _PROBES)), run.budget.elapsed
     execution.run(shares)
     return (run.budget.elapsed - began) / _PROBES
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -129,7 +130,7 @@ class Shortlist:
         began = budget.elapsed
         runs = execution.run(self._shares[:, :count])
         seconds = (budget.elapsed - began) / len(runs.finishes) * scenarios_for(execution)
-        value, risk = self._aim.value(runs), float(np.mean(runs.broken > 0))
+        value, risk = self._aim.value(runs), float(np.mean(~runs.sound))
         entry = Entry(value, risk, method, plan, rules, baseline, execution, seconds)
         if entry.value < self._entries.setdefault(method.name, entry).value:
             self._entries[method.name] = entry
@@ -140,5 +141,6 @@ class Shortlist:
         schedules = [plan.schedule]
         if not self._fixed:
             starts = execution.starts(np.zeros((len(plan.modes), 1)))[:, 0]
-            schedules.insert(0, plan._replace(starts=np.rint(starts).astype(np.int64)).schedule)
+            if starts.max() < math.inf:
+                schedules.insert(0, plan._replace(starts=np.rint(starts).astype(np.int64)).schedule)
         return next((each for each in schedules if not self._run.faults(each)), None)

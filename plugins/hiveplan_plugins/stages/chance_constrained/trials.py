@@ -76,7 +76,7 @@ class Trials:
             _, runs = self.run(modes, starts)
             cost = self._costs[key] = self._aim.estimate(runs)
             if cost < self._best:
-                safe = np.mean(runs.broken > 0) <= self._aim.tolerance
+                safe = np.mean(~runs.sound) <= self._aim.tolerance
                 self._best = cost
                 self._longest = _HOPELESS * max(starts[-1], cost) + 1 if safe else math.inf
         return self._costs[key]
