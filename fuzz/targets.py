@@ -27,12 +27,12 @@ from hiveplan.study.definition.outside import Host, read_outside_runs
 from hiveplan.study.definition.published import read_published
 from hiveplan.study.definition.study import load_study
 from hiveplan.study.runs import Measure
-from hiveplan_plugins.planning.head_count import tasks_in_workbook
 from hiveplan_plugins.planning.programs.ganttproject import add_what_mpxj_drops
 from hiveplan_plugins.planning.programs.mapping import project_from
 from hiveplan_plugins.planning.programs.saved import SavedFile
 from hiveplan_plugins.planning.programs.through_mpxj import _kind_of
 from hiveplan_plugins.planning.programs.xml_tree import parse_xml
+from hiveplan_plugins.planning.tables.head_count import tasks_in_workbook
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 SEEDS = Path(__file__).with_name("seeds")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from rich.console import Console
 
@@ -24,6 +24,11 @@ def complain(message: str) -> None:
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         complain(f"warning: {message}")
+
+
+def note_rules(rules: Mapping[str, str]) -> None:
+    for name, assumption in rules.items():
+        complain(f"read by the rule {name}: {assumption}")
 
 
 @contextlib.contextmanager

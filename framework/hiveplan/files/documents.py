@@ -19,6 +19,8 @@ from hiveplan.files.source import Source
 
 _ESCAPE = re.compile(r"\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _TAB_INDENT = re.compile(r"^[ -]*\t[ \t-]*", re.MULTILINE)
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"(\s*+:)?')
+_UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 _TAB_WIDTHS = (2, 4, 8)
 _CHARACTERS_IN_A_VALUE = 32
 _TOO_DEEP = f"nested deeper than the limit of {limits.NESTING} levels"
@@ -62,9 +64,16 @@ def load_document(source: Source) -> Any:
         text = text.replace("\t", " ")
         if "\\u" in text:
             text = _ESCAPE.sub(_joined_surrogates, text)
+        if not text.isascii() or "\x7f" in text:
+            escaped = _escape_unprintable(text)
+            text = escaped if escaped != text and _is_json(text) else text
     try:
         return parse_document(text, str(source.path))
     except _SyntaxError:
+        if _is_json(text):
+            # YAML allows a key only 1,024 characters and one line, unless it is marked as one.
+            marked = _STRING.sub(lambda found: "? " * bool(found[1]) + found[0], text)
+            return parse_document(marked, str(source.path))
         if "\xa0" not in text and not _TAB_INDENT.search(text):
             raise
     return _with_plain_spaces(text, str(source.path))
@@ -104,6 +113,20 @@ def check_format(document: Any, newest: int, what: str) -> None:
     if int(version) > newest:
         cause = f"this {what} has format {version}, and this Hiveplan reads up to format {newest}."
         raise error_at(document, "format", f"{cause} Upgrade Hiveplan to open it.")
+
+
+def _escape_unprintable(json_text: str) -> str:
+    """JSON allows some characters unescaped that the YAML parser, which reads it, does not."""
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", json_text)
+
+
+def _is_json(text: str) -> bool:
+    try:
+        check_size(text, "")
+        json.loads(text.replace("\\U", "\\u"), parse_int=str)
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 def _with_plain_spaces(text: str, file: str) -> Any:

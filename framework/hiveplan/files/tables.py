@@ -45,6 +45,13 @@ class Row(NamedTuple):
         """The text in a column, or '' if the table or this row has no such column."""
         return "" if column is None or column >= len(self.cells) else self.cells[column]
 
+    def trimmed(self) -> Row:
+        """Without spaces round its cells, or blank cells at its end."""
+        cells = [cell.strip() for cell in self.cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        return Row(self.line, tuple(cells))
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -222,11 +229,4 @@ def _unguarded(cell: str) -> str:
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in map(_trimmed, rows) if row.cells)
-
-
-def _trimmed(row: Row) -> Row:
-    cells = [cell.strip() for cell in row.cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return Row(row.line, tuple(cells))
+    return (row for row in map(Row.trimmed, rows) if row.cells)

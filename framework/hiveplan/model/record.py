@@ -79,6 +79,7 @@ class Record:
     `formerly` reads the file as an earlier release did, for the results that it stored.
     `due` repeats the project's deadline if that gives way when no schedule meets it.
     `capacities` and `deadlines_moved` say how a project that was solved departs from its file.
+    `reading_rules` says what was assumed in reading a table, by the name of each rule.
     """
 
     entries: Mapping[str, Entry] = field(default_factory=dict)
@@ -90,6 +91,7 @@ class Record:
     due: int | None = None
     capacities: Mapping[str, float] = field(default_factory=dict)
     deadlines_moved: Mapping[str, int | None] = field(default_factory=dict)
+    reading_rules: Mapping[str, str] = field(default_factory=dict)
 
     def entry(self, activity: str) -> Entry:
         return self.entries.get(activity, _PLAIN)

@@ -176,6 +176,7 @@ class Result:
             "front": [point.to_dict() for point in self.front],
             "stood_aside": [aside._asdict() for aside in self.stood_aside],
             "notes": list(self.notes),
+            "reading_rules": dict(self.project.record.reading_rules),
         }
         printed.update({key: value for key, value in extras.items() if value})
         if self.moved is not None:

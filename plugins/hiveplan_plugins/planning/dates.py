@@ -6,6 +6,7 @@ import calendar
 import contextlib
 import functools
 import re
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
@@ -17,7 +18,9 @@ ORDERS = ("dmy", "mdy", "ymd")
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 _TIME = re.compile(
-    r"[ T]([0-9]{1,2}):([0-9]{2})(?::[0-9.]+)? ?(?:([ap])\.? ?m\.?)?(?:z|[+-][0-9:]+| utc)?$", re.I
+    r"[ T]([0-9]{1,2}):([0-9]{2})(?::[0-9.]+)? ?(?:([ap])\.? ?m\.?)?"
+    r"(z|[+-][0-9:]+|utc)?$",
+    re.I,
 )
 _WORDS = re.compile(r"([0-9]+)(?:st|nd|rd|th|er|º)?|([^\W\d_]+)")
 _SERIAL = re.compile(r"([0-9]{5})(?:[.,][0-9]+)?")
@@ -31,12 +34,15 @@ _LONGEST = 60
 class Dates:
     """`order` is one of ORDERS. Without it, any of the file's `samples` may settle the order.
 
-    A number of five digits counts days from `epoch`, as spreadsheets do.
+    A number of five digits counts days from `epoch`, as spreadsheets do. Where the samples'
+    offsets from UTC differ by more than summer time, all are read in the commonest, `zone`.
     """
 
     def __init__(
         self, samples: Iterable[str] = (), order: str | None = None, epoch: date = SPREADSHEET_EPOCH
     ) -> None:
+        samples = list(samples)
+        self.zone = _common_zone(samples)
         if order is None:
             found = [_usual(_readings(each, epoch)) for each in set(samples)]
             settled = {order for readings in found if len(readings) == 1 for order in readings}
@@ -46,6 +52,11 @@ class Dates:
     def readings(self, text: str) -> dict[str, date]:
         """What the text can mean, by the order that it needs, or under '' if it needs none."""
         readings = _readings(text, self.epoch)
+        if self.zone is not None and (offset := _offset(text)) is not None:
+            try:
+                readings = {order: day + (self.zone - offset) for order, day in readings.items()}
+            except OverflowError:
+                return {}
         if self.order and "" not in readings:
             return {order: day for order, day in readings.items() if order == self.order}
         return _usual(readings)
@@ -75,6 +86,10 @@ class Dates:
         return next(iter(readings.values()))
 
 
+def day_of(moment: date) -> date:
+    return moment.date() if isinstance(moment, datetime) else moment
+
+
 def month_span(text: str) -> tuple[date, date] | None:
     """The first and last day of a month such as `Mar 2027` or `2027-03`, or of `Q1 2027`."""
     if found := _QUARTER.fullmatch(text):
@@ -97,6 +112,24 @@ def weekday_of(word: str) -> int | None:
     """Monday is 0. Any beginning of the English name will do, from two letters up."""
     found = (n for n, name in enumerate(WEEKDAYS) if name.lower().startswith(word.lower()))
     return next(found, None) if len(word) > 1 else None
+
+
+def _offset(text: str) -> timedelta | None:
+    if len(text) > _LONGEST or not (clock := _TIME.search(text)) or not clock[4]:
+        return None
+    found = re.match(r"([+-])([0-9]{1,2}?):?([0-9]{2})?$", clock[4])
+    sign, hours, minutes = found.groups("0") if found else "+00"
+    return timedelta(hours=int(sign + hours), minutes=int(sign + minutes))
+
+
+def _common_zone(samples: list[str]) -> timedelta | None:
+    zoned = [(_TIME.sub("", each), zone) for each in samples if (zone := _offset(each)) is not None]
+    if len(zones := Counter(zone for _, zone in zoned)) < 2:
+        return None
+    # The clocks of one place change by an hour, between two days.
+    one_a_day = len(set(zoned)) == len(dict(zoned))
+    summer = one_a_day and max(zones) - min(zones) == timedelta(hours=1)
+    return None if summer else zones.most_common(1)[0][0]
 
 
 def _usual(readings: dict[str, date]) -> dict[str, date]:

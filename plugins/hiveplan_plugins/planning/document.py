@@ -249,6 +249,8 @@ def _task(entry: Table, notation: Notation) -> Task:
         if text := _text(entry, key):
             with at(_line(entry, key), subject):
                 setattr(task, key, notation.offset(text, task.name, evening="finish" in key))
+    if text := _text(entry, "actual_finish"):
+        task.morning = notation.opens_its_day(text)
     _add_progress(entry, task, counting_on(notation, task.calendar))
     return task
 

@@ -100,11 +100,19 @@ class Notation:
     def offset(self, text: str, task: str, *, evening: bool) -> int:
         """Working minutes from the project's start to a date, or a span that says so itself."""
         if len(re.findall(r"[0-9]+", text.replace(".", "", 1).replace(",", "", 1))) < 2:
-            return self.minutes(text, task)
+            return self.plan.time_after(self.minutes(text, task), evening=evening)
         moment = self.dates.parse(text)
         if evening and (not isinstance(moment, datetime) or moment.time() == time()):
             moment = date.fromordinal(min(moment.toordinal() + 1, date.max.toordinal()))
-        return self.plan.calendar.minutes_until(moment)
+        return self.plan.axis.minutes_until(moment)
+
+    def opens_its_day(self, finish: str) -> bool:
+        """Whether a milestone reached then comes before the day's work. A bare date does not."""
+        until = self.plan.calendar.minutes_until
+        timed = (
+            each for each in self.dates.readings(finish).values() if isinstance(each, datetime)
+        )
+        return any(each.time() != time() and until(each) == until(each.date()) for each in timed)
 
     def change(self, first: str, last: str, capacity: str, resource: str) -> SupplyChange | None:
         """None if it covers no working time. A date as `last` includes that day."""
@@ -118,7 +126,9 @@ class Notation:
 
     def datum(self, key: str, text: str, owner: str) -> float | str | Moment:
         """A number, a truth value, text, or the end of a day. `due` is always a time."""
-        if _DECIMAL.fullmatch(text) and (key != "due" or self.plan.unit):
+        if _DECIMAL.fullmatch(text) and (
+            key != "due" or (self.plan.unit and not self.plan.axis.own)
+        ):
             if not abs(number := float(text)) <= limits.HORIZON:
                 raise InputError(f"'{key}' is past the limit of {limits.HORIZON:,}")
             return number

@@ -5,8 +5,8 @@ from hiveplan.protocols import Components
 from hiveplan_plugins.planning.document import read_document
 from hiveplan_plugins.planning.programs.project_xml import read_project_xml
 from hiveplan_plugins.planning.programs.through_mpxj import read_through_mpxj
-from hiveplan_plugins.planning.task_table import read_task_table
-from hiveplan_plugins.planning.workbook import read_workbook
+from hiveplan_plugins.planning.tables.reader import read_task_table
+from hiveplan_plugins.planning.tables.workbook import read_workbook
 
 
 @hookimpl

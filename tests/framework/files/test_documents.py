@@ -104,3 +104,18 @@ def test_a_broken_document_is_refused_with_its_line(text, line, cause):
 def test_an_unknown_format_is_refused(version, cause):
     with pytest.raises(InputError, match=cause):
         check_format(load(f"format: {version}"), 1, "recipe")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"a": [{"%s": "\\"b\\": c"}],\n "d": "e"}' % ("k" * 2000),
+        '{"a"\n: "b",\n"d": "e"}',
+        '{"a": "b\x7f\x85\u2028\uffff",\n"d": "e"}',
+    ],
+    ids=["long key", "colon on the next line", "unprintable"],
+)
+def test_json_that_is_no_yaml(text):
+    document = load_document(Source(Path("plan.json"), text.encode()))
+    assert document == json.loads(text)
+    assert document.places["d"][1] == text.count("\n") + 1

@@ -9,8 +9,9 @@ import pytest
 import yaml
 
 from hiveplan import InputError, limits
-from hiveplan_plugins.planning import document, task_table, workbook
+from hiveplan_plugins.planning import document
 from hiveplan_plugins.planning.predecessors import Predecessors
+from hiveplan_plugins.planning.tables import reader, workbook
 from tests.support.plans import durations, read_text
 
 MOST = 12
@@ -97,7 +98,7 @@ def test_a_layout_that_is_not_counted_meets_the_limit_too(monkeypatch):
 )
 def test_links_are_counted_before_they_are_made(text, monkeypatch):
     monkeypatch.setattr(limits, "ARCS", 3)
-    monkeypatch.setattr(task_table, "ARCS", 3)
+    monkeypatch.setattr(reader, "ARCS", 3)
     monkeypatch.delattr(Predecessors, "add")
     with pytest.raises(InputError, match="more links than the limit of 3"):
         read_text(text)

@@ -179,7 +179,7 @@ def test_an_ambiguous_date_can_be_settled(setting, month):
         ("Working days,Mon-Fry\n" + CLEAN, 1, "unknown day 'Fry'"),
         ("Holidays,1000-01-01 to 9000-01-01\n" + CLEAN, 1, "more holidays than the limit"),
         ("Capacity,Crew\n" + CLEAN, 1, "three cells"),
-        ("Format,2\n" + CLEAN, 1, "Upgrade Hiveplan"),
+        ("Format,99\n" + CLEAN, 1, "Upgrade Hiveplan"),
     ],
 )
 def test_broken_tables(text, line, cause):

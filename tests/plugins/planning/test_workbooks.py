@@ -80,3 +80,27 @@ def test_a_format_can_hold_the_unit():
     sheet = sheet_of(["Name", "Duration"], ["A", 2], ["B", timedelta(hours=12)])
     sheet["B2"].number_format = '0 "weeks"'
     assert durations(read(sheet)) == {"A": 10, "B": 1.5}
+
+
+@pytest.mark.parametrize(
+    ("shown", "days"),
+    [
+        ('General" hrs"', 1.5),
+        (r"0\ \h", 1.5),
+        ('[$-409]#,##0.0" working days"_);[Red]-0', 12),
+        ('[=1]0" week";0" weeks"', 60),
+        ('"Lot "0', 12),
+        ("0.00_%", 12),
+    ],
+)
+def test_text_in_a_format_is_at_most_a_unit(shown, days):
+    sheet = sheet_of(["Name", "Duration"], ["A", 12], ["B", 1])
+    sheet["B2"].number_format = shown
+    assert durations(read(sheet))["A"] == days
+
+
+@pytest.mark.parametrize(("value", "shown"), [(25, '0" %"'), (25, r"0\%"), (0.25, "0.0%")])
+def test_only_a_bare_per_cent_sign_multiplies(value, shown):
+    sheet = sheet_of(["Name", "Duration", "% Complete"], ["A", 8, value])
+    sheet["C2"].number_format = shown
+    assert durations(read(sheet)) == {"A": 6}

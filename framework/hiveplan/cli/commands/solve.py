@@ -10,7 +10,7 @@ import typer
 
 from hiveplan.cli import options
 from hiveplan.cli.destinations import Report, check_destinations, write_exports
-from hiveplan.cli.output import console, warn, warnings_in_one_line
+from hiveplan.cli.output import console, note_rules, warn, warnings_in_one_line
 from hiveplan.components.reading import read_source
 from hiveplan.files.source import Source
 from hiveplan.model.capacities import with_capacities
@@ -102,6 +102,7 @@ def command(
             Source.open(file, options.headings_by_role(columns)), resolved.registry
         )
         warn(in_brief(project.warnings))
+        note_rules(project.record.reading_rules)
         if ignore_resources or resolved.ignore_resources:
             project = without_resources(project)
         tried = dict(resolved.capacities) | options.capacities_by_name(capacities)

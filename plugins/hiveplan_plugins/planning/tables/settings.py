@@ -13,8 +13,9 @@ from hiveplan_plugins.planning.parts import Supply, at
 from hiveplan_plugins.planning.settings import Setting, date_ranges
 from hiveplan_plugins.planning.words import fold, is_blank, meanings, plain
 
-DATED = ("start", "finish", "status", "deadline")
+DATED = ("start", "finish", "status", "deadline", "latest_finish")
 _OF_RESOURCES = ("capacity", "budget", "price", "days_off")
+_LIMITS = ("deadline", "latest_finish")
 _LISTS = ("working_days", "working_hours", "holidays")
 
 
@@ -33,14 +34,27 @@ class TableSettings:
     def text(self, key: str) -> str:
         return self.settings[key].values[0] if key in self.settings else ""
 
-    def add_supplies(self, notation: Notation) -> None:
+    def add_to_plan(self, notation: Notation) -> None:
+        """What needs the calendar to be settled."""
         plan = notation.plan
+        plan.soft_dues, plan.soft_deadline = True, "latest_finish" not in self.settings
+        plan.status = self._time("status", "status date", notation)
+        plan.deadline = self._time("deadline", "deadline", notation)
+        if not plan.soft_deadline:
+            self.unknown += ["Deadline"] * (plan.deadline is not None)
+            plan.deadline = self._time("latest_finish", "latest finish", notation)
         for key, row in self._of_resources:
             name = self.resources[resource_key(row.cell(1))]
             if name not in plan.supplies:
                 plan.add_supply(Supply(name, row.line))
             with at(row.line, f"resource '{name}'"):
                 _describe(plan.supplies[name], key, row.cells[2:], notation)
+
+    def _time(self, key: str, name: str, notation: Notation) -> int | None:
+        if not (text := self.text(key)):
+            return None
+        with at(self.settings[key].line, name):
+            return notation.offset(text, notation.plan.name, evening=key != "status")
 
     def _add(self, row: Row) -> None:
         key = self._keys.get(fold(row.cells[0]))
@@ -83,8 +97,8 @@ class TableSettings:
                 value = following
             if key in ("", "format", *_LISTS, *_OF_RESOURCES) or not value:
                 continue
-            sure = place == 0 and len(cells) == 2 and key not in ("finish", "deadline")
-            dated = _is_like_a_date(value) or (key == "deadline" and value.isdigit())
+            sure = place == 0 and len(cells) == 2 and key not in ("finish", *_LIMITS)
+            dated = _is_like_a_date(value) or (key in _LIMITS and value.isdigit())
             if sure or key == "name" or (key in DATED and dated):
                 yield key, value
 

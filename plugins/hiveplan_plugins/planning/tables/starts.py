@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from hiveplan_plugins.planning.dates import day_of
 from hiveplan_plugins.planning.parts import Task, TaskLink
 from hiveplan_plugins.planning.plan import Plan
-from hiveplan_plugins.planning.tables.entries import Entry
+from hiveplan_plugins.planning.tables.table import Entry, Table
 from hiveplan_plugins.planning.words import says
 
 _ROWS_HELD = 200
 
 
-def settle_starts(entries: list[Entry], plan: Plan) -> None:
+def settle_starts(table: Table) -> None:
+    entries, plan = table.entries, table.notation.plan
+    ends = [table.dates.get((each, "finish")) for each in entries if not each.task.summary]
+    if not table.open_ends:
+        plan.stated_finish_date = max((day_of(each) for each in ends if each), default=None)
     into: dict[Task, list[TaskLink]] = defaultdict(list)
     for link in plan.links:
         into[link.successor].append(link)
@@ -28,8 +33,8 @@ def settle_starts(entries: list[Entry], plan: Plan) -> None:
             task.stated_start = task.stated_finish
         if (start := task.stated_start) is None:
             continue
-        implied = _implied_start(entry, into)
-        if not length:
+        implied = _implied_start(table, entry, into)
+        if not length and task.morning is None:
             # A milestone's date does not say whether its morning or its evening is meant.
             evening = implied is not None and 0 < implied - start <= day
             task.morning = not evening and entry.has("start")
@@ -58,7 +63,7 @@ def _note_likely_summaries(tasks: list[Task], plan: Plan) -> None:
             plan.warn(tasks[place].name, cause)
 
 
-def _implied_start(entry: Entry, into: dict[Task, list[TaskLink]]) -> int | None:
+def _implied_start(table: Table, entry: Entry, into: dict[Task, list[TaskLink]]) -> int | None:
     """The start that follows from the dates of its predecessors, and of its summaries'."""
     length, starts = entry.task.modes[0].duration, []
     holder: Entry | None = entry
@@ -67,7 +72,7 @@ def _implied_start(entry: Entry, into: dict[Task, list[TaskLink]]) -> int | None
             moment = None if link.elapsed else _stated(link.predecessor, link.kind[0])
             if moment is not None:
                 starts.append(moment + link.least_lag - length * (link.kind[1] == "F"))
-        holder = holder.parent
+        holder = table.parents.get(holder)
     return max(starts, default=None)
 
 

@@ -1,18 +1,18 @@
-"""Tables with no usual header, which are given one if their cells leave little doubt."""
+"""Rules that give a table with no usual header one, if its cells leave little doubt."""
 
 from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 from hiveplan.reading import Row
-from hiveplan_plugins.planning.columns import LINKS, find_columns, meaning
-from hiveplan_plugins.planning.dates import Dates, month_of, month_span
-from hiveplan_plugins.planning.tables.calendar import day_of
-from hiveplan_plugins.planning.tables.layout import Layout, find_layout
-from hiveplan_plugins.planning.tables.years import likely_years, with_year
+from hiveplan_plugins.planning.dates import Dates, day_of, month_of, month_span
+from hiveplan_plugins.planning.tables.headings import LINKS, find_columns, meaning
+from hiveplan_plugins.planning.tables.layout import find_header
+from hiveplan_plugins.planning.tables.rules.years import likely_years, with_year
+from hiveplan_plugins.planning.tables.table import Table
 from hiveplan_plugins.planning.words import beginnings, fold, is_blank, meanings, says
 
 _ROWS_ABOVE = 12
@@ -25,27 +25,21 @@ _LETTERS = {"m": "month", "s": "week", "kw": "week", "cw": "week"}
 Period = tuple[str, str]
 
 
-def reshaped(rows: Sequence[Row], chosen: Mapping[str, str]) -> Layout | None:
-    filled = [row for row in rows if any(map(str.strip, row.cells))]
-    width = max((len(row.cells) for row in filled), default=0)
-    if chosen or len(filled) < 2 or width * len(filled) > _LARGEST:
-        return None
-    grid = [Row(r.line, (*r.cells, *[""] * (width - len(r.cells)))) for r in filled]
-    return _turned(grid) or _drawn(grid) or _dated(grid)
-
-
-def _turned(grid: list[Row]) -> Layout | None:
-    """Textbooks save paper with a column for each task."""
+def turned_table(table: Table) -> bool:
+    """With known headings down the side, links among them, each column is a task."""
+    grid = _grid(table)
     labels = [row.cell(0).strip() for row in grid]
     columns = find_columns(labels)
     if not (all(map(meaning, labels)) and columns.named and columns.timed and columns.any(*LINKS)):
-        return None
-    rows = [Row(grid[0].line, cells) for cells in zip(*(row.cells for row in grid), strict=True)]
-    return find_layout(rows, {})
+        return False
+    table.rows = [Row(grid[0].line, cells) for cells in zip(*(r.cells for r in grid), strict=True)]
+    find_header(table)
+    return True
 
 
-def _drawn(grid: list[Row]) -> Layout | None:
-    """A chart of marks under a row of periods gives each task its first and last."""
+def chart_of_marks(table: Table) -> bool:
+    """Under a row of days, weeks or months, a task runs from its first mark to its last."""
+    grid = _grid(table)
     for top, header in enumerate(grid[:_ROWS_ABOVE]):
         body = grid[top + 1 :]
         title = " ".join(cell for row in grid[:top] for cell in row.cells)
@@ -61,11 +55,53 @@ def _drawn(grid: list[Row]) -> Layout | None:
             rows.append(Row(row.line, (*(row.cells[n] for n in kept), *ends)))
         headings = (*(header.cell(n).strip() for n in kept), "Start", "Finish")
         cause = "the marks from here on are a chart: a task runs from its first to its last"
-        notes = [(first := header.cell(run[0]).strip(), cause + ", across any gap" * broken)]
+        table.warn(
+            first := header.cell(run[0]).strip(), cause + ", across any gap" * broken, "column"
+        )
         if _days([periods[0][0]]) and not _days([first]):
-            notes.append((first, f"read as {periods[0][0]}. A year in the title sets another"))
-        return Layout([], Row(header.line, headings), rows, notes=notes)
-    return None
+            table.warn(
+                first, f"read as {periods[0][0]}. A year in the title sets another", "column"
+            )
+        table.above, table.header, table.body = [], Row(header.line, headings), rows
+        return True
+    return False
+
+
+def two_date_columns(table: Table) -> bool:
+    """Two columns of dates under unknown headings are the start and the finish."""
+    if not (grid := _grid(table)):
+        return False
+    header, body = grid[0], grid[1:]
+    texts = [[row.cell(n).strip() for row in body] for n in range(len(header.cells))]
+    dated = [
+        n
+        for n, column in enumerate(texts)
+        if all(not each.isdigit() and Dates().readings(each) for each in column)
+    ]
+    if len(dated) != 2 or any(Dates().readings(each) for each in header.cells):
+        return False
+    days = _days(texts[dated[0]] + texts[dated[1]])
+    headings = [each.strip() for each in header.cells]
+    roles = [found.role if (found := meaning(headings[n])) else "" for n in dated]
+    ordered = all(a <= b for a, b in zip(days, days[len(body) :], strict=False))
+    if not days or not ordered or roles[0] not in ("", "start") or roles[1] not in ("", "finish"):
+        return False
+    for place, role in zip(dated, ("start", "finish"), strict=True):
+        table.warn(headings[place] or str(place + 1), f"taken for each task's {role}", "column")
+        headings[place] = role.title()
+    table.above, table.header, table.body = [], Row(header.line, tuple(headings)), body
+    return True
+
+
+def _grid(table: Table) -> list[Row]:
+    """The rows at one width, or none if the table needs no other shape."""
+    if table.chosen or not table.may_be_reshaped or find_columns(table.headings).timed:
+        return []
+    filled = [row for row in table.rows if any(map(str.strip, row.cells))]
+    width = max((len(row.cells) for row in filled), default=0)
+    if len(filled) < 2 or width * len(filled) > _LARGEST:
+        return []
+    return [Row(r.line, (*r.cells, *[""] * (width - len(r.cells)))) for r in filled]
 
 
 def _chart(header: Row, body: list[Row], unit: str, title: str) -> tuple[list[int], list[Period]]:
@@ -163,27 +199,3 @@ def _days(texts: list[str]) -> list[date]:
     dates = Dates(texts)
     found = [set(dates.readings(each).values()) for each in texts]
     return [day_of(*each) for each in found] if all(len(each) == 1 for each in found) else []
-
-
-def _dated(grid: list[Row]) -> Layout | None:
-    """Two columns of dates, of which the second is never earlier, are a start and a finish."""
-    header, body = grid[0], grid[1:]
-    texts = [[row.cell(n).strip() for row in body] for n in range(len(header.cells))]
-    dated = [
-        n
-        for n, column in enumerate(texts)
-        if all(not each.isdigit() and Dates().readings(each) for each in column)
-    ]
-    if len(dated) != 2 or any(Dates().readings(each) for each in header.cells):
-        return None
-    days = _days(texts[dated[0]] + texts[dated[1]])
-    headings = [each.strip() for each in header.cells]
-    roles = [found.role if (found := meaning(headings[n])) else "" for n in dated]
-    ordered = all(a <= b for a, b in zip(days, days[len(body) :], strict=False))
-    if not days or not ordered or roles[0] not in ("", "start") or roles[1] not in ("", "finish"):
-        return None
-    notes = []
-    for place, role in zip(dated, ("start", "finish"), strict=True):
-        notes.append((headings[place] or str(place + 1), f"taken for each task's {role}"))
-        headings[place] = role.title()
-    return Layout([], Row(header.line, tuple(headings)), body, notes=notes)

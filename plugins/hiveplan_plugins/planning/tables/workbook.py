@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import re
 import warnings
@@ -15,18 +16,19 @@ from typing import Any
 
 from hiveplan import InputError, Project, Source, limits
 from hiveplan.reading import Row
-from hiveplan_plugins.planning.columns import check_roles, find_columns
-from hiveplan_plugins.planning.head_count import tasks_in_workbook
 from hiveplan_plugins.planning.parts import within_limit
-from hiveplan_plugins.planning.tables.layout import Layout, find_layout, no_header
-from hiveplan_plugins.planning.tables.reshaping import reshaped
-from hiveplan_plugins.planning.task_table import TaskTable
+from hiveplan_plugins.planning.tables.head_count import tasks_in_workbook
+from hiveplan_plugins.planning.tables.headings import check_roles, find_columns
+from hiveplan_plugins.planning.tables.layout import no_header
+from hiveplan_plugins.planning.tables.reader import find_table, read_table
+from hiveplan_plugins.planning.tables.table import Table
 from hiveplan_plugins.planning.words import fold, meanings, says
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
 _GROUPED_ROW = re.compile(rb'<row r="([0-9]{1,7})"[^<>]{0,200}? outlineLevel="([1-7])"')
 _STALE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(General|.)', re.IGNORECASE)
 _LONGEST_GAP = 50
 
 
@@ -58,31 +60,29 @@ def read_workbook(source: Source) -> Project | None:
         return None
     check_roles(source.columns)
     sheets, epoch = _sheets(source)
-    tables = [
-        (each, found) for each in sheets if (found := find_layout(each.rows(), source.columns))
-    ]
-    tables = tables or [
-        (each, found) for each in sheets if (found := reshaped(each.rows(), source.columns))
-    ]
-    if not tables:
+    for reshaped in (False, True):
+        tables = [(s, find_table(s.rows(), source, may_be_reshaped=reshaped)) for s in sheets]
+        if any(_promise(table, source)[0] for _, table in tables):
+            break
+    if not (tables := [pair for pair in tables if pair[1].headings]):
         raise no_header((each.rows() for each in sheets if each.visible), source.columns)
-    sheet, layout = max(tables, key=lambda pair: (pair[0].visible, _promise(pair[1], source)))
-    _spread_merged_cells(sheet, layout, source)
-    layout = find_layout(sheet.rows(), source.columns) or layout
-    _check_calculated(sheet, layout, source)
-    table = TaskTable(layout, source, ".", epoch)
+    sheet, table = max(tables, key=lambda pair: (pair[0].visible, _promise(pair[1], source)))
+    _spread_merged_cells(sheet, table, source)
+    again = find_table(sheet.rows(), source, may_be_reshaped=reshaped)
+    table = again if again.headings else table
+    _check_calculated(sheet, table, source)
     if not sheet.visible:
-        table.plan.warn(sheet.title, "it is hidden, but no other holds tasks", "sheet")
+        table.warn(sheet.title, "it is hidden, but no other holds tasks", "sheet")
     for other in sheets:
         if other is not sheet and other.texts:
-            table.plan.warn(other.title, f"not read; the tasks come from '{sheet.title}'", "sheet")
-    return table.project()
+            table.warn(other.title, f"not read; the tasks come from '{sheet.title}'", "sheet")
+    return read_table(table, source, ".", epoch)
 
 
-def _promise(layout: Layout, source: Source) -> tuple[bool, bool]:
+def _promise(table: Table, source: Source) -> tuple[bool, bool]:
     """A sheet with tasks and their lengths beats an empty form, a cover or a list of links."""
-    columns = find_columns(layout.header.cells, source.columns)
-    return bool(layout.body) and columns.timed, "name" in columns
+    columns = find_columns(table.header.cells, source.columns)
+    return bool(table.body) and columns.timed, "name" in columns
 
 
 def _sheets(source: Source) -> tuple[list[_Sheet], date]:
@@ -159,12 +159,12 @@ def _cells(book: Any, *, blank_too: bool = False) -> Iterator[tuple[str, int, tu
         within_limit(lines := lines + next(numbers) - 1, limits.SHEET_CELLS, "rows", 1)
 
 
-def _spread_merged_cells(sheet: _Sheet, layout: Layout, source: Source) -> None:
+def _spread_merged_cells(sheet: _Sheet, table: Table, source: Source) -> None:
     """A cell merged downwards holds for each of its rows. Grouped rows count as indented."""
     from openpyxl.utils import range_boundaries
 
-    columns, filled = find_columns(layout.header.cells, source.columns), 0
-    first_row = layout.body[0].line if layout.body else layout.header.line
+    columns, filled = find_columns(table.header.cells, source.columns), 0
+    first_row = table.body[0].line if table.body else table.header.line
     for found in _MERGED.findall(sheet.xml):
         left, top, _, bottom = range_boundaries(found.decode())
         text = Row(top, tuple(sheet.texts.get(top, ()))).cell(left - 1)
@@ -174,16 +174,16 @@ def _spread_merged_cells(sheet: _Sheet, layout: Layout, source: Source) -> None:
                 texts += [""] * (left - len(texts))
                 texts[left - 1] = text
     name = columns.places.get("name", 0)
-    if not any(row.cell(name).startswith(" ") for row in layout.body):
+    if not any(row.cell(name).startswith(" ") for row in table.body):
         for number, level in _GROUPED_ROW.findall(sheet.xml):
             if (texts := sheet.texts.get(int(number), []))[name:]:
                 texts[name] = "  " * int(level) + texts[name]
 
 
-def _check_calculated(sheet: _Sheet, layout: Layout, source: Source) -> None:
+def _check_calculated(sheet: _Sheet, table: Table, source: Source) -> None:
     """Only formulas in the columns and settings that are read need a value."""
-    headings = layout.header.cells
-    above = {row.line: [fold(each) for each in row.cells if each] for row in layout.above}
+    headings = table.header.cells
+    above = {row.line: [fold(each) for each in row.cells if each] for row in table.above}
     declared = {each for labels in above.values() for each in labels[1:2]}
     read = set(find_columns(headings, source.columns).places.values())
     read |= {place for place, each in enumerate(headings) if fold(each) in declared}
@@ -191,7 +191,7 @@ def _check_calculated(sheet: _Sheet, layout: Layout, source: Source) -> None:
         if says(next(filter(None, sheet.texts[line]), ""), "total"):
             continue
         is_setting = any(each in meanings("settings") for each in above.get(line, ()))
-        if is_setting or (line > layout.header.line and column in read):
+        if is_setting or (line > table.header.line and column in read):
             advice = "Open the workbook in a spreadsheet program, recalculate it and save it again"
             raise InputError(f"the formula in {cell} has no saved value. {advice}", line=line)
 
@@ -213,12 +213,24 @@ def _text(cell: Any) -> str:
     if isinstance(value, str):
         return "  " * min(int(cell.alignment.indent), 20) + value if cell.has_style else value
     if isinstance(value, int | float) and not isinstance(value, bool):
-        shown = cell.number_format or ""
-        if "%" in shown:
-            return f"{value * 100:.12g}%"
-        # A format such as `0 "hours"` holds the number's unit.
-        unit = re.fullmatch(r'[0#.,]+[\\ ]*" ?(\w+)"', shown)
-        return f"{value:.15g}" + (
-            f" {unit[1]}" if unit and fold(unit[1]) in meanings("units") else ""
-        )
+        return _number_text(value, cell.number_format or "")
     return "" if value is None else str(value)
+
+
+def _number_text(value: float, number_format: str) -> str:
+    factor, unit = _factor_and_unit(number_format[:255])
+    return f"{value:.15g}{unit}" if factor == 1 else f"{value * factor:.12g}{unit}"
+
+
+@functools.lru_cache(maxsize=256)
+def _factor_and_unit(number_format: str) -> tuple[int, str]:
+    """`0%` multiplies by 100. Text after the digits, as in `0"%"` or `0" h"`, only gives a unit."""
+    text = ""
+    for quoted, escaped, code in _FORMAT_PART.findall(number_format):
+        if code == "%":
+            return 100, "%"
+        if code == ";":
+            break
+        text = "" if code.lower() in ("0", "#", "?", "general") else text + quoted + escaped + code
+    text = text.strip()
+    return 1, "%" if text[:1] == "%" else f" {text}" if fold(text) in meanings("units") else ""

@@ -68,7 +68,7 @@ class Columns:
     @property
     def timed(self) -> bool:
         """Whether the columns say how long tasks take."""
-        dated = "start" in self and self.any("finish", "due", "latest_finish")
+        dated = "start" in self and self.any("finish", "due", "deadline", "latest_finish")
         return dated or self.any("duration", "effort", "span")
 
     @property
@@ -83,7 +83,7 @@ def find_columns(
     headings: Sequence[str], chosen: Mapping[str, str] | None = None, skipped: Collection[int] = ()
 ) -> Columns:
     """`chosen` gives roles their heading, or none with ''. One that is missing is left out."""
-    chosen = chosen or {}
+    chosen = {each: each for each in headings if each.startswith(DATA_PREFIX)} | dict(chosen or {})
     columns = Columns(language=_language(headings))
     for role, heading in chosen.items():
         if (place := place_of(heading, headings)) is not None:

@@ -1,0 +1,146 @@
+"""Task tables: a row for each task or mode, with settings above the header."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from hiveplan import InputError, Project, Source, limits
+from hiveplan.limits import ACTIVITIES, ARCS
+from hiveplan.reading import Row, csv_rows, unknown_name
+from hiveplan_plugins.planning.dates import SPREADSHEET_EPOCH
+from hiveplan_plugins.planning.parts import at, within_limit
+from hiveplan_plugins.planning.predecessors import check_ids, count_links
+from hiveplan_plugins.planning.settings import begin_plan
+from hiveplan_plugins.planning.tables.entries import make_entries
+from hiveplan_plugins.planning.tables.headings import LINKS, check_roles, find_columns
+from hiveplan_plugins.planning.tables.layout import column_advice, find_header, no_header
+from hiveplan_plugins.planning.tables.links import add_links
+from hiveplan_plugins.planning.tables.outline import add_tasks, find_parents
+from hiveplan_plugins.planning.tables.rules import apply_rules
+from hiveplan_plugins.planning.tables.settings import TableSettings, resource_key
+from hiveplan_plugins.planning.tables.starts import settle_starts
+from hiveplan_plugins.planning.tables.table import Entry, Table
+from hiveplan_plugins.planning.tables.tasks import fill_task
+from hiveplan_plugins.planning.tables.times import read_dates
+from hiveplan_plugins.planning.words import is_blank
+
+_UNUSED = "not used. --column gives a column a role; a resource's needs a Capacity or Budget row"
+
+
+def read_task_table(source: Source) -> Project | None:
+    """A CSV task table, with predecessors such as `3FS+2d, 5SS`."""
+    check_roles(source.columns)
+
+    def is_header(cells: Sequence[str]) -> bool:
+        cells = cells[: limits.SHEET_COLUMNS]
+        return len(cells) > 1 and find_columns(cells, source.columns).make_a_header
+
+    is_csv = source.path.suffix.lower() in (".csv", ".tsv") and bool(source.text.strip())
+    found = csv_rows(source, is_header)
+    if found is None and is_csv:
+        found = csv_rows(source, lambda cells: len(cells) > 1) or csv_rows(source, bool)
+    rows = list(found[0]) if found else []
+    table = find_table(rows, source, is_text=True, may_be_reshaped=is_csv)
+    if found and table.headings:
+        return read_table(table, source, found[1])
+    if is_csv:
+        raise no_header([rows], source.columns)
+    return None
+
+
+def find_table(
+    rows: Sequence[Row], source: Source, *, is_text: bool = False, may_be_reshaped: bool = False
+) -> Table:
+    """The table among a sheet's rows. It has no headings if there is none."""
+    table = Table(rows, source.columns, is_text=is_text, may_be_reshaped=may_be_reshaped)
+    find_header(table)
+    apply_rules("shape", table)
+    return table
+
+
+def read_table(
+    table: Table, source: Source, decimal: str, epoch: date = SPREADSHEET_EPOCH
+) -> Project:
+    language = find_columns(table.headings).language
+    table.settings, table.epoch = TableSettings(table.above, language), epoch
+    with at(table.header.line):
+        _choose_columns(table)
+        apply_rules("columns", table)
+        _make_entries(table)
+        apply_rules("cells", table)
+    settings = table.settings.settings
+    table.notation = begin_plan(source.path.stem, settings, decimal, table.date_texts(), epoch)
+    table.notation.language = language
+    with at(table.header.line):
+        apply_rules("rows", table)
+        find_parents(table)
+        apply_rules("outline", table)
+        add_tasks(table)
+        apply_rules("counts", table)
+        read_dates(table)
+        apply_rules("calendar", table)
+        table.settings.add_to_plan(table.notation)
+        for entry in table.entries:
+            fill_task(table, entry)
+        check_ids(each.task for each in table.entries if each.has("id"))
+        apply_rules("links", table)
+        add_links(table)
+        if {"Start Period", "Finish Period"} <= set(table.headings):
+            # Our own export: its dates are a result, and no wish of the planner's.
+            cause = "its first date is the project's start; the tasks' own dates are planned anew"
+            table.warn("Start", cause, "column")
+            for entry in table.entries:
+                entry.task.stated_start = entry.task.stated_finish = None
+        else:
+            settle_starts(table)
+        _list_unused(table)
+        for note in table.notes:
+            table.notation.plan.warn(*note)
+        project = table.notation.plan.build()
+    return replace(project, record=replace(project.record, reading_rules=table.applied))
+
+
+def _choose_columns(table: Table) -> None:
+    keys, declared = map(resource_key, table.headings), table.settings.resources
+    table.demands = {place: declared[key] for place, key in enumerate(keys) if key in declared}
+    table.columns = find_columns(table.headings, table.chosen, table.demands)
+    for role, heading in table.chosen.items():
+        if heading and role not in table.columns:
+            raise InputError(unknown_name("heading", heading, filter(None, table.headings)))
+
+
+def _make_entries(table: Table) -> None:
+    table.columns.places.pop("due", None)
+    if not table.columns.named or not table.columns.timed:
+        raise InputError(column_advice(table.header))
+    table.entries = entries = make_entries(table)
+    within_limit(sum(bool(each.label) for each in entries), ACTIVITIES, "activities")
+    for role in LINKS:
+        # A further mode's row may repeat the first row's links.
+        texts = (text for entry in entries for text in {row[role] for row in entry.modes})
+        within_limit(count_links(texts), ARCS, "links")
+
+
+def _list_unused(table: Table) -> None:
+    for label in table.settings.unknown:
+        table.warn(label[:60], "this is no setting, so it is not used", "row")
+    for place in table.unused():
+        heading = table.heading_at(place)
+        advice = f'--column "predecessors={heading}"'
+        linking = not table.columns.any(*LINKS) and _refers_back(table.entries, place)
+        cause = f"not used, but it may hold links. If so, give {advice}" if linking else _UNUSED
+        table.warn(heading, cause, "column")
+
+
+def _refers_back(entries: list[Entry], place: int) -> bool:
+    """Whether a column names only earlier rows, as one of predecessors would."""
+    earlier: set[str] = set()
+    for entry in entries:
+        parts = [each.strip() for each in re.split("[,;]", entry.row.cell(place))]
+        if not all(each in earlier or is_blank(each) for each in parts):
+            return False
+        earlier |= {entry["name"], entry["id"] or entry["wbs"] or str(entry.number)}
+    return any(not is_blank(entry.row.cell(place)) for entry in entries)
