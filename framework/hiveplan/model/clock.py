@@ -8,6 +8,7 @@ import math
 from datetime import date, datetime, timedelta
 
 from hiveplan.model.calendar import WEEKDAYS, Calendar
+from hiveplan.model.working_time import WorkingTime
 
 Moment = date | float
 """A date, a date with a time of day, or a number of units from the start."""
@@ -23,6 +24,18 @@ class Clock:
         self.periods_per_unit = calendar.periods_per_unit if calendar else 1
         self.dated = calendar is not None and calendar.start is not None
         self._moment = functools.cache(self._find)
+
+    @functools.cached_property
+    def own(self) -> Clock:
+        """The clock for amounts of work. With several calendars, this one counts time off too."""
+        return Clock(self.calendar.own) if self.calendar and self.calendar.own else self
+
+    def worked(self, first: int, last: int) -> int:
+        """The working time of the plan's calendar between two periods, for `own` to tell."""
+        if self.calendar is None or self.calendar.own is None:
+            return last - first
+        time = WorkingTime(self.calendar.own, self.calendar, self.calendar.period_minutes)
+        return time.between(first, last)
 
     def units(self, periods: float) -> float:
         units = round(periods / self.periods_per_unit, 4)

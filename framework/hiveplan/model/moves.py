@@ -36,6 +36,7 @@ class Move(NamedTuple):
     before: int
     after: int
     evening: bool = False
+    why: str = ""
 
     def dates(self, clock: Clock) -> tuple[Moment, Moment]:
         date_of = clock.finish if self.evening else clock.start

@@ -86,6 +86,7 @@ class _Move(pydantic.BaseModel, defer_build=True):
     before: _Time
     after: _Time
     evening: bool = False
+    why: str = ""
 
 
 class _Baseline(pydantic.BaseModel, defer_build=True):

@@ -33,6 +33,7 @@ from hiveplan.recipes.recipe import Recipe, load_recipe
 from hiveplan.recipes.uncertainty import uncertainty_of
 from hiveplan.replanning.earlier import Earlier
 from hiveplan.replanning.keeping import Keeping
+from hiveplan.replanning.reasons import with_reasons
 from hiveplan.search.budget import Budget
 from hiveplan.search.measures import broken_constraints
 
@@ -82,7 +83,9 @@ def run_recipe(
         return result if result.interrupted else explained(result, _shortest)
     if earlier is None:
         return result
-    return replace(result, moved=earlier.moves(result.schedule), baseline=earlier.baseline())
+    baseline, moves = earlier.baseline(), earlier.moves(result.schedule)
+    moves = with_reasons(result.project, result.schedule, baseline, moves)
+    return replace(result, moved=moves, baseline=baseline)
 
 
 def _shortest(project: Project) -> Result:

@@ -140,8 +140,8 @@ class _Chart:
     def _draw_bar(self, canvas: Canvas, bar: Bar, top: int) -> None:
         x, clock, middle = self.axis.x, self.view.clock, top + _ROW / 2
         right = x(bar.finish)
-        if bar.slack:
-            end = x(bar.finish + bar.slack)
+        if bar.late and bar.total_float > 0:
+            end = x(bar.late[1])
             canvas.line(right, middle, end, middle, FAINT, "1 2")
             canvas.line(end, middle - 3, end, middle + 3, FAINT)
         if bar.buffer:
@@ -154,7 +154,9 @@ class _Chart:
         left, right = x(bar.start), x(bar.finish)
         # The earlier plan lies under the bar.
         height = _ROW - 6 - 2 * (self.view.result.baseline is not None)
-        state = f"{bar.done:.0%} done" if bar.started else f"slack {clock.span(bar.slack)}"
+        state = (
+            f"{bar.done:.0%} done" if bar.started else f"float {clock.own.span(bar.total_float)}"
+        )
         tip = f"{bar.name}: {' to '.join(map(long_text, bar.dates))}, {state}"
         colour = DONE if bar.done == 1 else CRITICAL if bar.critical else WORK
         if bar.begin < bar.start:
@@ -222,7 +224,7 @@ class _Chart:
         view = self.view
         entries = [("Critical chain", CRITICAL, 10), ("Other work", WORK, 10)]
         if self.rows:
-            entries.append(("Slack", FAINT, 1))
+            entries.append(("Float", FAINT, 1))
         if any(bar.started for bar in view.bars):
             entries.append(("Done", DONE, 10))
         if view.end_buffer or any(bar.buffer for bar in view.bars):
@@ -233,7 +235,7 @@ class _Chart:
             entries.append(("Earlier plan", EARLIER, 3))
         left = float(LEFT)
         for label, colour, height in entries:
-            if label == "Slack":
+            if label == "Float":
                 canvas.line(left, 11, left + 18, 11, colour, "1 2")
             else:
                 canvas.box(left, 11 - height / 2, left + 18, height, colour)

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import functools
 import itertools
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from hiveplan import limits
-from hiveplan.arrays.problem import Problem
+from hiveplan.floats.drivers import Driver, drivers, driving, in_words
+from hiveplan.floats.late_dates import floats
+from hiveplan.floats.timing import Timing
 from hiveplan.model.clock import Clock, Moment
 from hiveplan.model.links import Link, links_of
-from hiveplan.model.project import Activity, Mode, Project
+from hiveplan.model.project import Activity, Mode
 from hiveplan.model.record import Entry, Section
 from hiveplan.model.resource import Resource
 from hiveplan.model.stage_result import StageResult
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
-from hiveplan.sgs.flows import critical_chain
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Bar:
     """An activity as scheduled. Times are in periods; `dates` holds its start and finish.
 
     Of a task in hand, `start` and `mode` describe the remainder, and `begin` is the actual start.
+    Float counts the task's working time, and finished work has none. `slack` is the total float
+    up to the end of any buffer, and is never negative.
     """
 
     number: int
@@ -40,6 +43,14 @@ class Bar:
     entry: Entry = field(default_factory=Entry)
     earlier: tuple[int, int] | None = None
     """Its start and finish in the plan that this one replaces."""
+    pause: int = 0
+    """The time off between `start` and `finish`."""
+    total_float: int = 0
+    free_float: int = 0
+    late: tuple[int, int] | None = None
+    """The latest start and finish that delay neither the project nor a deadline."""
+    driver: str = ""
+    """What keeps it from starting sooner."""
 
     @property
     def name(self) -> str:
@@ -71,7 +82,7 @@ class Bar:
 
     @property
     def finish(self) -> int:
-        return self.start + self.mode.duration
+        return self.start + self.mode.duration + self.pause
 
 
 @dataclass(frozen=True)
@@ -101,11 +112,28 @@ class StageView:
         self.end_buffer = max(0, self.stage.makespan - self.timeline.last_finish)
 
     @functools.cached_property
+    def timing(self) -> Timing:
+        return Timing(self.project, self.stage.schedule)
+
+    @functools.cached_property
+    def drivers(self) -> list[list[Driver]]:
+        return drivers(self.timing)
+
+    @property
+    def last(self) -> list[int]:
+        """The activities that end the project."""
+        leading = [each.activity for each in self.drivers[-1] if each.activity]
+        finishes = self.timeline.finishes
+        ending = (
+            n for n in range(1, len(finishes) - 1) if finishes[n] == self.timeline.last_finish
+        )
+        return list(dict.fromkeys([*leading, *ending]))
+
+    @functools.cached_property
     def bars(self) -> list[Bar]:
         """In the file's order, without the project's start and end."""
-        problem, schedule = Problem(_without_pins(self.project)), self.stage.schedule
-        slack = problem.slack([schedule.modes], [schedule.starts])[0].tolist()
-        critical = set(critical_chain(problem, schedule))
+        schedule, timing = self.stage.schedule, self.timing
+        room, critical = floats(timing), driving(self.drivers, self.last)
         # Beside a promise, the buffers are those of the entropy frame, which is only compared.
         buffers = per_activity(self.stage, "" if self.stage.promise else "buffers")
         activities = self.project.activities[1:-1]
@@ -113,8 +141,8 @@ class StageView:
         bars = []
         for number, activity in enumerate(activities, 1):
             place, start = schedule.modes[number], schedule.starts[number]
-            mode = activity.modes[place]
-            entry = self.project.record.entry(activity.name)
+            mode, entry, own = timing.modes[number], timing.entries[number], room[number]
+            driver = self.drivers[number][:1]
             bars.append(
                 Bar(
                     number=number,
@@ -125,10 +153,15 @@ class StageView:
                     start=start,
                     dates=self.timeline.dates(number),
                     buffer=buffers[number],
-                    slack=slack[number] if entry.done < 1 else 0,
-                    critical=number in critical and entry.done < 1,
+                    slack=own.slack,
+                    critical=(number in critical or own.total <= 0) and entry.done < 1,
                     entry=entry,
                     earlier=self.result.baseline.spans[number] if self.result.baseline else None,
+                    pause=timing.finishes[number] - start - mode.duration,
+                    total_float=own.total,
+                    free_float=own.free,
+                    late=(own.late_start, own.late_finish) if entry.done < 1 else None,
+                    driver=in_words(timing, self.clock, number, *driver) if driver else "",
                 )
             )
         return bars
@@ -182,6 +215,22 @@ class StageView:
     def data_keys(self) -> list[str]:
         return list(dict.fromkeys(key for bar in self.bars for key in bar.data))
 
+    def length(self, line: Bar | Heading) -> int:
+        """Its working time from its first start to its finish."""
+        if isinstance(line, Heading) or line.done == 1:
+            return self.clock.worked(line.begin, line.finish)
+        return self.timing.counted_in(line.number).between(line.begin, line.finish)
+
+    def late_dates(self, bar: Bar) -> tuple[Moment, Moment] | None:
+        if bar.late is None:
+            return None
+        start, finish = bar.late
+        if bar.started:
+            return bar.dates[0], self.clock.finish(finish)
+        if start == finish and bar.entry.morning:
+            return (self.clock.start(start),) * 2
+        return self.clock.interval(start, finish - start)
+
     def uses(self, bar: Bar) -> list[tuple[Resource, float]]:
         pairs, used = (
             zip(self.project.resources, bar.mode.demands, strict=True),
@@ -192,25 +241,31 @@ class StageView:
 
     def rows(self) -> list[dict[str, Any]]:
         """The outline, the progress and the data have keys only in a plan that has them."""
-        units = self.clock.units
+        units = self.clock.own.units
         outlined = any(bar.entry.sections or bar.wbs for bar in self.bars)
         in_progress = any(bar.started for bar in self.bars)
         rows = []
         for bar in self.bars:
+            late = self.late_dates(bar)
             row = {
                 "id": bar.id,
                 "name": bar.name,
                 "mode": bar.mode_name,
-                "duration": units(bar.finish - bar.begin),
+                "duration": units(self.length(bar)),
                 "start": bar.dates[0],
                 "finish": bar.dates[1],
-                "predecessors": self._predecessors(bar),
+                "predecessors": self.predecessors(bar),
                 "resources": ", ".join(f"{r.name}[{each:.12g}]" for r, each in self.uses(bar)),
                 "buffer": units(bar.buffer),
                 "slack": units(bar.slack),
                 "critical": bar.critical,
                 "start_period": bar.begin,
                 "finish_period": bar.finish,
+                "total_float": late and units(bar.total_float),
+                "free_float": late and units(bar.free_float),
+                "late_start": late and late[0],
+                "late_finish": late and late[1],
+                "driver": bar.driver or None,
             }
             if outlined:
                 section = " / ".join(each.name for each in bar.entry.sections)
@@ -220,7 +275,7 @@ class StageView:
             rows.append(row | {f"data.{key}": bar.data.get(key) for key in self.data_keys})
         return rows
 
-    def _predecessors(self, bar: Bar) -> str:
+    def predecessors(self, bar: Bar) -> str:
         """In the notation that task tables are read in, such as `3FS+2d max 4d`."""
         suffix = {"period": "", "minute": "min"}.get(self.clock.unit, self.clock.unit[0])
         lags: dict[tuple[int, str], tuple[list[int], list[int]]] = {}
@@ -231,20 +286,11 @@ class StageView:
         for (predecessor, kind), (least, most) in lags.items():
             # The notation always implies a minimum, so a lone maximum gets one that never binds.
             lag = max(least, default=-self.project.horizon)
-            tail = f"{self.clock.units(lag):+}{suffix}" if lag else ""
-            tail += f" max {self.clock.units(min(most))}{suffix}" if most else ""
+            tail = f"{self.clock.own.units(lag):+}{suffix}" if lag else ""
+            tail += f" max {self.clock.own.units(min(most))}{suffix}" if most else ""
             typed = kind + tail if tail or kind != "FS" else ""
             entries.append(self.bars[predecessor - 1].id + typed)
         return ", ".join(entries)
-
-
-def _without_pins(project: Project) -> Project:
-    """Work in hand cannot start later, but it may well run longer without harm."""
-    begun = [
-        project.record.entry(each.name).actual_start is not None for each in project.activities
-    ]
-    arcs = [a for a in project.arcs if a.target or a.from_finish or not begun[a.source]]
-    return replace(project, arcs=tuple(arcs)) if any(begun) else project
 
 
 def per_activity(stage: StageResult, key: str) -> list[float]:

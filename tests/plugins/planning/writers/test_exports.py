@@ -47,6 +47,11 @@ def test_rows_are_in_the_planners_terms():
         "critical": True,
         "start_period": 3,
         "finish_period": 6,
+        "total_float": 0,
+        "free_float": 0,
+        "late_start": date(2027, 3, 9),
+        "late_finish": date(2027, 3, 11),
+        "driver": "Link from 'Dig' (FS+1d)",
     }
     assert (dig["critical"], order["critical"], order["slack"]) == (True, False, 2)
     # 4/5 ln 5 = 1.288, and the buffer does not hide the chain.
