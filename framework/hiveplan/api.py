@@ -20,6 +20,8 @@ from hiveplan.model.resource import CapacityChange, Resource
 from hiveplan.model.risk import Risk
 from hiveplan.model.schedule import Schedule, check
 from hiveplan.model.stage_result import StageResult
+from hiveplan.model.subproject import Subproject
+from hiveplan.model.teams import Assignment
 from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.solving import solve
 from hiveplan.pipeline.stage_run import Outcome, StageRun
@@ -37,6 +39,7 @@ __all__ = [
     "INFEASIBLE",
     "Activity",
     "Arc",
+    "Assignment",
     "Calendar",
     "CapacityChange",
     "Colony",
@@ -60,6 +63,7 @@ __all__ = [
     "Source",
     "StageResult",
     "StageRun",
+    "Subproject",
     "__version__",
     "check",
     "compare",

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.model.calendar import Calendar
+from hiveplan.model.linking import Lag, NamedLink, arcs_of
 from hiveplan.model.project import Activity, Arc, Mode, Project
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Delay, Risk
-from hiveplan.model.values import Data
+from hiveplan.model.subproject import checked_weight, subprojects
+from hiveplan.model.values import Data, whole
 from hiveplan.model.working_time import ELAPSED, axis_for
 
 LINK_KINDS = ("FS", "SS", "FF", "SF")
 
 Duration = int | Sequence[int]
-Lag = int | Sequence[Sequence[int]]
 
 
 @dataclass
@@ -31,16 +33,13 @@ class _Draft:
     modes: list[tuple[Mode, dict[str, int]]] = field(default_factory=list)
     calendar: str = ""
     ignores_resource_calendars: bool = False
+    project: str = ""
 
 
-@dataclass(frozen=True)
-class _Link:
-    predecessor: str
-    successor: str
-    kind: str
-    lag: Lag | None
-    max_lag: Lag | None
-    calendar: str = ELAPSED
+class _Terms(NamedTuple):
+    start: int
+    deadline: int | None
+    weight: float
 
 
 class ProjectBuilder:
@@ -57,13 +56,22 @@ class ProjectBuilder:
         *,
         deadline: int | None = None,
     ) -> None:
-        self._name, self._calendar, self._deadline = name, calendar, _whole(deadline)
+        self._name, self._calendar, self._deadline = name, calendar, whole(deadline)
         self._resources: dict[str, Resource] = {}
         self._drafts: dict[str, _Draft] = {}
-        self._links: list[_Link] = []
+        self._links: list[NamedLink] = []
         self._risks: list[Risk] = []
         self._calendars: dict[str, Calendar] = {}
         self._named: set[str] = set()
+        self._projects: dict[str, _Terms] = {}
+
+    def project(
+        self, name: str, *, start: int = 0, deadline: int | None = None, weight: float = 1
+    ) -> None:
+        """Add a project of a portfolio, for activities to name. `build` adds its end."""
+        if not name or name in self._projects:
+            raise InputError(f"the project name '{name}' is taken")
+        self._projects[name] = _Terms(whole(start), whole(deadline), checked_weight(weight, name))
 
     def calendar(self, name: str, calendar: Calendar) -> None:
         """Name a calendar. Only its working time counts. "elapsed time" is there already."""
@@ -82,6 +90,7 @@ class ProjectBuilder:
         data: Data | None = None,
         calendar: str = "",
         held: bool = False,
+        skills: Iterable[str] = (),
     ) -> None:
         """Add a resource with a `capacity` in each period, a total `budget`, or both.
 
@@ -90,10 +99,12 @@ class ProjectBuilder:
         """
         if name in self._resources:
             raise InputError(f"the resource name '{name}' is repeated")
-        whole_changes: Any = tuple(tuple(map(_whole, change)) for change in changes)
-        limits = _whole(capacity), _whole(budget)
+        whole_changes: Any = tuple(tuple(map(whole, change)) for change in changes)
+        limits = whole(capacity), whole(budget)
+        time = self._known(calendar), bool(held)
+        listed = (skills,) if isinstance(skills, str) else tuple(skills)
         self._resources[name] = Resource(
-            name, *limits, scale, whole_changes, data or {}, self._known(calendar), bool(held)
+            name, *limits, scale, whole_changes, data or {}, *time, listed
         )
 
     def activity(
@@ -109,22 +120,27 @@ class ProjectBuilder:
         latest_start: int | None = None,
         calendar: str = "",
         ignores_resource_calendars: bool = False,
+        needs: Mapping[str, int] | None = None,
+        project: str = "",
     ) -> None:
         """Add an activity. With a `duration` it has its first mode; `mode` adds others."""
         if name in self._drafts:
             raise InputError(f"the activity name '{name}' is repeated")
-        if duration is None and uses:
+        if duration is None and (uses or needs):
             raise InputError(f"activity '{name}' uses resources but has no duration")
-        modes = [] if duration is None else [self._mode(name, duration, uses, "")]
+        if project and project not in self._projects:
+            raise InputError(unknown_name("project", project, self._projects))
+        modes = [] if duration is None else [self._mode(name, duration, uses, "", needs)]
         self._drafts[name] = _Draft(
             id,
-            _whole(earliest_start),
-            _whole(latest_finish),
+            whole(earliest_start),
+            whole(latest_finish),
             data or {},
-            _whole(latest_start),
+            whole(latest_start),
             modes,
             self._known(calendar),
             bool(ignores_resource_calendars),
+            project,
         )
 
     def mode(
@@ -136,10 +152,11 @@ class ProjectBuilder:
         name: str = "",
         data: Data | None = None,
         calendars: Iterable[str] = (),
+        needs: Mapping[str, int] | None = None,
     ) -> None:
         """Add a mode. `duration` is one number, or the shortest, most probable and longest."""
         self._require(activity)
-        mode, demands = self._mode(activity, duration, uses, name)
+        mode, demands = self._mode(activity, duration, uses, name, needs)
         if (named := tuple(map(self._known, calendars))) or data:
             mode = replace(mode, data=data or {}, calendars=named)
         self._drafts[activity].modes.append((mode, demands))
@@ -169,7 +186,7 @@ class ProjectBuilder:
             raise InputError(
                 f"the maximum lag from '{predecessor}' to '{successor}' is below the minimum"
             )
-        link = _Link(predecessor, successor, kind.upper(), lag, max_lag, self._known(calendar))
+        link = NamedLink(predecessor, successor, kind.upper(), lag, max_lag, self._known(calendar))
         self._links.append(link)
 
     def risk(self, name: str, chance: float, delays: Mapping[str, Duration]) -> None:
@@ -180,11 +197,43 @@ class ProjectBuilder:
             estimates = delay if isinstance(delay, Sequence) else [delay] * 3
             if len(estimates) != 3:
                 raise InputError(f"risk '{name}': a delay is one number or three")
-            found.append(Delay(activity, *map(_whole, estimates)))
+            found.append(Delay(activity, *map(whole, estimates)))
         self._risks.append(Risk(name, float(chance), tuple(found)))
 
     def build(self, *, add_ends: bool = True) -> Project:
-        """Without `add_ends`, the first and last activity are the project's start and end."""
+        """Without `add_ends`, the first and last activity are the project's start and end.
+
+        The last activity of each of a portfolio's projects is then that one's end.
+        """
+        if add_ends and self._projects:
+            return self._with_project_ends()._build(add_ends)
+        if any(each.start or each.deadline is not None for each in self._projects.values()):
+            raise InputError("with the ends listed, give a project's dates as links from the start")
+        return self._build(add_ends)
+
+    def _with_project_ends(self) -> ProjectBuilder:
+        ended, drafts = copy.copy(self), self._drafts
+        ended._drafts, ended._links = dict(drafts), list(self._links)
+        followed = {
+            each.predecessor
+            for each in self._links
+            if each.kind == "FS" and isinstance(each.lag, int) and each.lag >= 0
+            if drafts[each.predecessor].project == drafts[each.successor].project
+        }
+        ends = {}
+        for name, (start, deadline, _) in self._projects.items():
+            ends[name] = ended._unused(f"{name}: End")
+            window = {"earliest_start": start, "latest_finish": deadline}
+            ended.activity(ends[name], 0, project=name, **window)  # type: ignore[arg-type]
+        for name, draft in drafts.items():
+            if draft.project:
+                start = max(draft.earliest_start, self._projects[draft.project].start)
+                ended._drafts[name] = replace(draft, earliest_start=start)
+                if name not in followed or any(mode.duration == 0 for mode, _ in draft.modes):
+                    ended._links.append(NamedLink(name, ends[draft.project], "FS", 0, None))
+        return ended
+
+    def _build(self, add_ends: bool) -> Project:
         activities, links = tuple(map(self._finished, self._drafts)), self._links
         if add_ends:
             idle = (Mode(0, (0,) * len(self._resources)),)
@@ -199,12 +248,17 @@ class ProjectBuilder:
         index = {activity.name: number for number, activity in enumerate(activities)}
         axis = self._axis()
         several = axis is not None and axis.own is not None
-        arcs = [arc for link in links for arc in _arcs(link, activities, index, several)]
+        arcs = [arc for link in links for arc in arcs_of(link, activities, index, several)]
         if add_ends:
             # The order in which a file lists its links must not change the schedule.
             arcs.sort(key=operator.attrgetter(*Arc.__dataclass_fields__))
         resources = tuple(self._resources.values())
         named = dict(self._calendars) if several else {}
+        members: dict[str, list[int]] = {name: [] for name in self._projects}
+        for name, draft in self._drafts.items():
+            if draft.project:
+                members[draft.project].append(index[name])
+        weights = {name: each.weight for name, each in self._projects.items()}
         return Project(
             activities,
             resources,
@@ -215,6 +269,7 @@ class ProjectBuilder:
             self._deadline,
             calendars=named,
             risks=tuple(self._risks),
+            projects=subprojects(members, weights, arcs),
         )
 
     def _axis(self) -> Calendar | None:
@@ -229,38 +284,45 @@ class ProjectBuilder:
         self._named.add(calendar)
         return calendar
 
-    def _boundary_links(self, start: str, end: str) -> list[_Link]:
+    def _boundary_links(self, start: str, end: str) -> list[NamedLink]:
         """Tie every activity to the project's start and end, unless a link already does."""
         plain = [each for each in self._links if isinstance(each.lag, int) and each.lag >= 0]
         preceded = {each.successor for each in plain if each.kind[1] == "S"}
         followed = {each.predecessor for each in plain if each.kind == "FS"}
-        links = [] if self._drafts else [_Link(start, end, "SS", 0, None)]
+        links = [] if self._drafts else [NamedLink(start, end, "SS", 0, None)]
         for name, draft in self._drafts.items():
             if name not in preceded or draft.earliest_start:
-                links.append(_Link(start, name, "SS", draft.earliest_start, None))
+                links.append(NamedLink(start, name, "SS", draft.earliest_start, None))
             if draft.latest_finish is not None:
-                links.append(_Link(start, name, "SF", None, draft.latest_finish))
+                links.append(NamedLink(start, name, "SF", None, draft.latest_finish))
             if draft.latest_start is not None:
-                links.append(_Link(start, name, "SS", None, draft.latest_start))
+                links.append(NamedLink(start, name, "SS", None, draft.latest_start))
             # Milestones may follow each other in a ring that never reaches the end.
             if name not in followed or any(mode.duration == 0 for mode, _ in draft.modes):
-                links.append(_Link(name, end, "FS", 0, None))
+                links.append(NamedLink(name, end, "FS", 0, None))
         return links
 
     def _mode(
-        self, activity: str, duration: Duration, uses: Mapping[str, int] | None, name: str
+        self,
+        activity: str,
+        duration: Duration,
+        uses: Mapping[str, int] | None,
+        name: str,
+        needs: Mapping[str, int] | None,
     ) -> tuple[Mode, dict[str, int]]:
-        demands = {resource: _whole(amount) for resource, amount in (uses or {}).items()}
+        demands = {resource: whole(amount) for resource, amount in (uses or {}).items()}
         for resource in demands:
             if resource not in self._resources:
                 raise InputError(unknown_name("resource", resource, self._resources))
         try:
+            amounts = tuple(demands.values())
+            people = {skill: whole(count) for skill, count in (needs or {}).items()}
             if not isinstance(duration, Sequence):
-                return Mode(_whole(duration), tuple(demands.values()), name=name), demands
+                return Mode(whole(duration), amounts, name=name, needs=people), demands
             if len(duration) != 3:
                 raise InputError("a duration is one number or three")
-            shortest, probable, longest = map(_whole, duration)
-            return Mode(probable, tuple(demands.values()), shortest, longest, name), demands
+            shortest, probable, longest = map(whole, duration)
+            return Mode(probable, amounts, shortest, longest, name, needs=people), demands
         except InputError as error:
             raise InputError(f"activity '{activity}': {error.cause}") from None
 
@@ -281,44 +343,3 @@ class ProjectBuilder:
         while name in self._drafts:
             name = f"({name})"
         return name
-
-
-def _arcs(
-    link: _Link, activities: tuple[Activity, ...], index: dict[str, int], several_calendars: bool
-) -> list[Arc]:
-    calendar = link.calendar if several_calendars else ELAPSED
-    first, second = index[link.predecessor], index[link.successor]
-    from_finish, to_finish = link.kind[0] == "F", link.kind[1] == "F"
-    leaving = [mode.duration * from_finish for mode in activities[first].modes]
-    arriving = [mode.duration * to_finish for mode in activities[second].modes]
-
-    def start_to_start(lag: Lag) -> tuple[tuple[int, ...], ...]:
-        table = lag if isinstance(lag, Sequence) else [[lag] * len(arriving)] * len(leaving)
-        widths = [len(row) if isinstance(row, Sequence) else None for row in table]
-        if widths != [len(arriving)] * len(leaving):
-            raise InputError(
-                f"the lag from '{link.predecessor}' to '{link.successor}' "
-                "needs one value for each pair of modes"
-            )
-        return tuple(
-            tuple(out + _whole(value) - into for value, into in zip(row, arriving, strict=True))
-            for row, out in zip(table, leaving, strict=True)
-        )
-
-    arcs = []
-    if link.lag is not None:
-        lags, counted = start_to_start(link.lag), calendar if link.lag else ELAPSED
-        arcs.append(Arc(first, second, lags, from_finish, to_finish, calendar=counted))
-    if link.max_lag is not None:
-        columns = zip(*start_to_start(link.max_lag), strict=True)
-        lags = tuple(tuple(-lag for lag in column) for column in columns)
-        arcs.append(Arc(second, first, lags, to_finish, from_finish, True, calendar))
-    return arcs
-
-
-def _whole(number: Any) -> Any:
-    """NumPy integers become Python's; None passes."""
-    try:
-        return None if number is None else int(operator.index(number))
-    except TypeError:
-        raise InputError(f"{number!r} is not a whole number") from None

@@ -13,87 +13,16 @@ from dataclasses import dataclass, field
 
 from hiveplan import limits
 from hiveplan.errors import InputError, unknown_name
+from hiveplan.model.activity import Activity, Arc, Mode
 from hiveplan.model.calendar import Calendar
 from hiveplan.model.record import Record
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Risk
-from hiveplan.model.values import Data, check_numbers, checked_data
-from hiveplan.model.working_time import ELAPSED, WorkingTime, WorkingTimes
+from hiveplan.model.subproject import Subproject, checked_weight
+from hiveplan.model.values import check_numbers
+from hiveplan.model.working_time import WorkingTime, WorkingTimes
 
-
-@dataclass(frozen=True)
-class Mode:
-    """One way to carry out an activity. `demands` follows the order of the project's resources.
-
-    `duration` counts working time. Any `calendars` take the place of the activity's.
-    """
-
-    duration: int
-    demands: tuple[int, ...] = ()
-    shortest: int | None = None
-    longest: int | None = None
-    name: str = ""
-    data: Data = field(default_factory=dict, hash=False)
-    calendars: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "data", checked_data(self.data, "a mode"))
-        check_numbers([self.duration], "a duration")
-        check_numbers(self.demands, "a demand")
-        if self.shortest is None and self.longest is None:
-            return
-        if self.shortest is None or self.longest is None:
-            raise InputError("give both the shortest and the longest duration, or neither")
-        check_numbers([self.shortest, self.longest], "a duration")
-        if not self.shortest <= self.duration <= self.longest:
-            raise InputError(
-                f"the estimates {self.shortest}, {self.duration}, {self.longest} are out of order: "
-                "give the shortest, the most probable and the longest duration"
-            )
-
-
-@dataclass(frozen=True)
-class Activity:
-    """`id` is the planner's number or code for it, if the file has one.
-
-    `data` holds whatever objectives and constraints need, such as a due date. A mode's own
-    `data` goes before it. It works when its `calendar`, if it names one, and those of its renewable
-    resources all do.
-    """
-
-    name: str
-    modes: tuple[Mode, ...]
-    id: str = ""
-    data: Data = field(default_factory=dict, hash=False)
-    calendar: str = ""
-    ignores_resource_calendars: bool = False
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "data", checked_data(self.data, f"activity '{self.name}'"))
-        if not 1 <= len(self.modes) <= limits.MODES:
-            raise InputError(
-                f"activity '{self.name}' has {len(self.modes)} modes; "
-                f"it needs at least 1, and the limit is {limits.MODES}"
-            )
-
-
-@dataclass(frozen=True)
-class Arc:
-    """Demands `start[target] - start[source] >= lags[source's mode][target's mode]`.
-
-    A maximum lag is an arc that points backwards, with `maximum` set. The lags already include
-    the durations; `from_finish` and `to_finish` say which end moves with a duration that changes.
-    With several calendars, what is left of a lag without the durations is the working time of
-    `calendar` between those two ends.
-    """
-
-    source: int
-    target: int
-    lags: tuple[tuple[int, ...], ...]
-    from_finish: bool = False
-    to_finish: bool = False
-    maximum: bool = False
-    calendar: str = ELAPSED
+__all__ = ["Activity", "Arc", "Mode", "Project"]
 
 
 @dataclass(frozen=True)
@@ -103,7 +32,8 @@ class Project:
     `warnings` lists what the file said that the model cannot honour. `calendar` gives periods
     their length and dates. No schedule may end after the `deadline`. `record` holds the outline,
     the progress and the dates of a planner's file. `calendars` are those that resources,
-    activities and arcs name; '' names the plan's own.
+    activities and arcs name; '' names the plan's own. A portfolio lists its `projects`, and
+    `weight` is what this one has when it joins one.
     """
 
     activities: tuple[Activity, ...] = field(repr=False)
@@ -116,6 +46,8 @@ class Project:
     record: Record = field(default_factory=Record, repr=False, compare=False)
     risks: tuple[Risk, ...] = field(default=(), repr=False)
     calendars: Mapping[str, Calendar] = field(default_factory=dict, repr=False, hash=False)
+    projects: tuple[Subproject, ...] = field(default=(), repr=False)
+    weight: float = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
         self._check_size()
@@ -124,11 +56,13 @@ class Project:
         _check_unique("activity", (activity.name for activity in self.activities))
         _check_unique("resource", (resource.name for resource in self.resources))
         self._check_risks()
+        self._check_projects()
         for activity in self.activities:
             if any(len(mode.demands) != len(self.resources) for mode in activity.modes):
                 raise InputError(f"activity '{activity.name}' needs one demand for each resource")
         for dummy in (self.activities[0], self.activities[-1]):
-            if len(dummy.modes) > 1 or dummy.modes[0].duration or any(dummy.modes[0].demands):
+            mode, *others = dummy.modes
+            if others or mode.duration or any(mode.demands) or mode.needs:
                 raise InputError(
                     f"activity '{dummy.name}' marks the project's start or end, "
                     "so it must have one mode with no duration and no demand"
@@ -184,6 +118,25 @@ class Project:
     def numbers(self) -> dict[str, int]:
         """Each activity's place, by its name."""
         return {activity.name: number for number, activity in enumerate(self.activities)}
+
+    @functools.cached_property
+    def resource_numbers(self) -> dict[str, int]:
+        return {resource.name: number for number, resource in enumerate(self.resources)}
+
+    @functools.cached_property
+    def skills(self) -> tuple[str, ...]:
+        """Those that some mode needs. With any, a schedule must say who does what."""
+        modes = (mode for activity in self.activities for mode in activity.modes)
+        return tuple(dict.fromkeys(skill for mode in modes for skill in mode.needs))
+
+    @functools.cached_property
+    def holders(self) -> dict[str, list[Resource]]:
+        """For each skill that is needed, the resources that have it."""
+        found: dict[str, list[Resource]] = {skill: [] for skill in self.skills}
+        for resource in self.resources:
+            for skill in found.keys() & resource.skills:
+                found[skill].append(resource)
+        return found
 
     @functools.cached_property
     def horizon(self) -> int:
@@ -253,7 +206,16 @@ class Project:
             "changes": [(k, each.steps) for k, each in enumerate(self.resources) if each.changes],
             "data": [(place, each.data) for place, each in enumerate(holders) if each.data],
             "calendars": self._calendar_numbers() if self.has_calendars else [],
+            "skills": self._skill_numbers() if self.skills else [],
+            "projects": [(each.activities, each.weight) for each in self.projects],
         }
+
+    def _skill_numbers(self) -> list[object]:
+        times = self.working_times
+        return [
+            [[dict(mode.needs) for mode in each.modes] for each in self.activities],
+            [(sorted(e.skills), e.scale, times.of([e.calendar]).digest) for e in self.resources],
+        ]
 
     def _calendar_numbers(self) -> list[object]:
         arcs = [
@@ -272,6 +234,8 @@ class Project:
         modes = max(len(activity.modes) for activity in self.activities)
         cells = len(self.arcs) * modes**2 + len(self.activities) * modes * len(self.resources)
         cells += len(self.change_times) * modes * len(self.resources)
+        cells += len(self.activities) * modes * len(self.skills)
+        teams = (max(sum(m.needs.values()) for m in each.modes) for each in self.activities)
         for what, count, limit in (
             ("activities", len(self.activities) - 2, limits.ACTIVITIES),
             (
@@ -281,6 +245,9 @@ class Project:
             ),
             ("resources", len(self.resources), limits.RESOURCES),
             ("delays by risks", sum(len(each.delays) for each in self.risks), limits.ACTIVITIES),
+            ("skills", len(self.skills), limits.SKILLS),
+            ("places for people with skills", sum(teams) if self.skills else 0, limits.ASSIGNMENTS),
+            ("projects", len(self.projects), limits.PROJECTS),
             ("arcs", len(self.arcs), limits.ARCS),
             ("lags and demands over all modes", cells, limits.TABLE_CELLS),
         ):
@@ -294,6 +261,13 @@ class Project:
                 if not 0 < self.numbers.get(name, 0) < len(self.activities) - 1:
                     cause = unknown_name("activity", name, list(self.numbers)[1:-1])
                     raise InputError(f"risk '{risk.name}': {cause}")
+
+    def _check_projects(self) -> None:
+        object.__setattr__(self, "weight", checked_weight(self.weight, self.name))
+        _check_unique("project", (each.name for each in self.projects))
+        members = [number for each in self.projects for number in each.activities]
+        if len(set(members).intersection(range(1, len(self.activities) - 1))) < len(members):
+            raise InputError("each project's activities must be its own, and in the portfolio")
 
     def _check_arc(self, arc: Arc) -> None:
         if not (0 <= arc.source < len(self.activities) and 0 <= arc.target < len(self.activities)):

@@ -50,6 +50,7 @@ class _Writer:
         self.all_links, end = links_of(project), len(self.names) - 1
         self.windows: dict[int, dict[str, int]] = {number: {} for number in range(1, end)}
         self.inner_links = []
+        self.owners = {number: e.name for e in project.projects for number in e.activities}
         self.calendars, self.renamed = dict(project.calendars), {}
         if (axis := project.calendar) and axis.own and axis.week[0] != WHOLE_DAY:
             # What counts every period of this axis works in its hours, not round the clock.
@@ -67,6 +68,7 @@ class _Writer:
 
     def document(self) -> dict[str, Any]:
         added, deadline = self._ends_can_be_added(), self.project.deadline
+        projects = [{"name": each.name, "weight": each.weight} for each in self.project.projects]
         numbers = self.windows if added else range(len(self.names))
         return {
             "format": PROJECT_FORMAT,
@@ -75,6 +77,8 @@ class _Writer:
             **self._named_calendars(),
             **({} if added else {"ends": "listed"}),
             **({} if deadline is None else {"deadline": self._time(deadline, evening=True)}),
+            **({} if self.project.weight == 1 else {"weight": self.project.weight}),
+            **({"projects": projects} if projects else {}),
             "resources": [self._resource(each) for each in self.project.resources],
             "activities": [self._activity(number, added) for number in numbers],
             "links": [self._link(link) for link in (self.inner_links if added else self.all_links)],
@@ -95,7 +99,7 @@ class _Writer:
         """Whether a reader, left to add the start, the end and their links, would get the same."""
         builder = ProjectBuilder()
         ends = self.project.activities[0], self.project.activities[-1]
-        if any(each.data or each.modes[0].data for each in ends):
+        if self.owners or any(each.data or each.modes[0].data for each in ends):
             return False
         for number, window in self.windows.items():
             if window.get("earliest_start", 0) < 0:
@@ -125,6 +129,7 @@ class _Writer:
             **{k: _amount(each, resource.scale) for k, each in limits.items() if each is not None},
             **({"changes": changes} if changes else {}),
             **self._calendar(resource.calendar),
+            **({"skills": list(resource.skills)} if resource.skills else {}),
             **({"held": True} if resource.held else {}),
             **({"data": dict(resource.data)} if resource.data else {}),
         }
@@ -137,6 +142,7 @@ class _Writer:
         return {
             "name": activity.name,
             **({"id": activity.id} if activity.id else {}),
+            **({"project": self.owners[number]} if number in self.owners else {}),
             **(modes[0] if plain_mode else {"modes": modes}),
             **self._calendar(activity.calendar),
             **({"ignore_resource_calendars": True} if activity.ignores_resource_calendars else {}),
@@ -151,7 +157,7 @@ class _Writer:
         pairs = zip(self.project.resources, mode.demands, strict=True)
         uses = {each.name: _amount(demand, each.scale) for each, demand in pairs if demand}
         duration = self._span(estimates, mode.calendars[0] if mode.calendars else calendar)
-        found = {"name": mode.name, "duration": duration, "uses": uses}
+        found = {"name": mode.name, "duration": duration, "uses": uses, "needs": dict(mode.needs)}
         found |= {"data": self._data(mode.data), **self._calendar(*mode.calendars)}
         return {key: value for key, value in found.items() if value or key == "duration"}
 

@@ -27,6 +27,7 @@ class Resource:
     Limits and demands count parts of which `scale` make one of the planner's: 2 where half a
     person is assigned. Where `changes` overlap, the one listed first holds. Work pauses when the
     resource's `calendar` is off, and a resource that is `held` stays with work that pauses.
+    With `skills`, each of the planner's units is a person who can meet a need for one of them.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Resource:
     data: Data = field(default_factory=dict, hash=False)
     calendar: str = ""
     held: bool = False
+    skills: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         what = f"resource '{self.name}'"
@@ -49,6 +51,10 @@ class Resource:
         object.__setattr__(self, "changes", tuple(_change(each, what) for each in self.changes))
         if self.changes and self.capacity is None:
             raise InputError(f"{what} has changes of capacity, but no capacity")
+        skills = [self.skills] if isinstance(self.skills, str) else map(str, self.skills)
+        object.__setattr__(self, "skills", tuple(dict.fromkeys(skills)))
+        if self.skills and self.budget is not None:
+            raise InputError(f"{what} has skills, so it needs a capacity and no budget")
 
     @functools.cached_property
     def steps(self) -> tuple[tuple[int, int], ...]:

@@ -6,31 +6,54 @@ The check is plain Python over the project itself. It shares no code with the de
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from hiveplan.errors import InputError
 from hiveplan.model.project import Mode, Project
+from hiveplan.model.teams import Assignment, Team, team_faults, with_teams
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """A mode and a start for each activity. Modes count from 0 here, and from 1 in files."""
+    """A mode and a start for each activity. Modes count from 0 here, and from 1 in files.
+
+    Where the project needs skills, `assignments` holds each activity's team.
+    """
 
     modes: tuple[int, ...]
     starts: tuple[int, ...]
+    assignments: tuple[Team, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "modes", tuple(map(int, self.modes)))
         object.__setattr__(self, "starts", tuple(map(int, self.starts)))
+        teams = tuple(tuple(Assignment(*each) for each in team) for team in self.assignments)
+        object.__setattr__(self, "assignments", teams)
 
     @property
     def makespan(self) -> int:
         return self.starts[-1]
 
+    def staffed(self, project: Project) -> Project:
+        """The project with no needs, in which the people assigned are demands like any other."""
+        if not (self.assignments and project.skills):
+            return project
+        known = vars(self).get("_staffed")
+        if known is None or known[0] is not project:
+            known = vars(self)["_staffed"] = (
+                project,
+                with_teams(project, self.modes, self.assignments),
+            )
+        return known[1]
+
     def chosen_modes(self, project: Project) -> list[Mode]:
+        """Their demands include the people who are assigned."""
+        project = self.staffed(project)
         return [each.modes[mode] for each, mode in zip(project.activities, self.modes, strict=True)]
 
     def finishes(self, project: Project) -> list[int]:
         """Later than start plus duration where work pauses."""
+        project = self.staffed(project)
         rows = enumerate(zip(self.modes, self.starts, self.chosen_modes(project), strict=True))
         return [
             project.working_time(number, mode).finish(start, chosen.duration)
@@ -39,6 +62,7 @@ class Schedule:
 
     def stretches(self, project: Project, activity: int) -> list[tuple[int, int]]:
         """The spans in which an activity works, between its pauses."""
+        project = self.staffed(project)
         mode, start = self.modes[activity], self.starts[activity]
         time = project.working_time(activity, mode)
         finish = time.finish(start, project.activities[activity].modes[mode].duration)
@@ -56,7 +80,7 @@ def check(project: Project, schedule: Schedule) -> list[str]:
 
 
 def faults_before_deadline(project: Project, schedule: Schedule) -> list[str]:
-    """The faults in the modes, the lags and the resources."""
+    """The faults in the modes, the teams, the lags and the resources."""
     size = len(project.activities)
     if len(schedule.modes) != size or len(schedule.starts) != size:
         return [f"expected {size} modes and {size} starts, the project's start and end included"]
@@ -65,8 +89,15 @@ def faults_before_deadline(project: Project, schedule: Schedule) -> list[str]:
         for activity, mode in zip(project.activities, schedule.modes, strict=True)
         if not 0 <= mode < len(activity.modes)
     ]
+    if project.skills and not missing:
+        missing = list(team_faults(project, schedule.modes, schedule.assignments))
+    if missing:
+        return missing
     try:
-        return missing or [*_time_faults(project, schedule), *_resource_faults(project, schedule)]
+        project = schedule.staffed(project)
+        return [*_time_faults(project, schedule), *_resource_faults(project, schedule)]
+    except InputError as error:
+        return [error.cause]
     except OverflowError:
         return ["the schedule lies outside the years 1 to 9999"]
 

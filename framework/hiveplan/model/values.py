@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numbers
+import operator
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from hiveplan import limits
 from hiveplan.errors import InputError
@@ -38,3 +40,11 @@ def _checked(value: object, what: str) -> float | str:
         raise InputError(f"{what} is past the limit of {limits.HORIZON:,}")
     number = float(value)
     return int(number) if number.is_integer() else number
+
+
+def whole(number: Any) -> Any:
+    """NumPy integers become Python's; None passes."""
+    try:
+        return None if number is None else int(operator.index(number))
+    except TypeError:
+        raise InputError(f"{number!r} is not a whole number") from None

@@ -24,6 +24,7 @@ from hiveplan.model.project import Project
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
 from hiveplan.model.stage_result import FrontPoint, StageResult
+from hiveplan.model.teams import Assignment
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.result import RESULT_FORMAT, Result, Status
 
@@ -49,11 +50,20 @@ class _Promise(pydantic.BaseModel, defer_build=True):
     rules: dict[str, Any] | None = None
 
 
+class _Assignment(pydantic.BaseModel, defer_build=True):
+    resource: str
+    skill: str
+
+
+_Teams = Annotated[list[list[_Assignment]], pydantic.Field(fail_fast=True)]
+
+
 class _Stage(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     name: str
     makespan: int
     modes: _Row
     starts: _Row
+    assignments: _Teams = []
     robustness: float = 0.0
     objective: float | None = None
     evaluations: int = 0
@@ -71,6 +81,7 @@ class _Point(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     values: list[float]
     modes: _Row
     starts: _Row
+    assignments: _Teams = []
 
 
 class _Aside(pydantic.BaseModel, defer_build=True):
@@ -152,7 +163,9 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
             StageResult(
                 schedule=_schedule(stage),
                 promise=Promise(**vars(stage.promise)) if stage.promise else None,
-                **stage.model_dump(exclude={"makespan", "modes", "starts", "promise", *_DERIVED}),
+                **stage.model_dump(
+                    exclude={"makespan", "modes", "starts", "assignments", "promise", *_DERIVED}
+                ),
             )
             for stage in self.stages
         )
@@ -174,7 +187,8 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
 
 
 def _schedule(stored: _Stage | _Point) -> Schedule:
-    return Schedule(tuple(mode - 1 for mode in stored.modes), tuple(stored.starts))
+    teams = tuple(tuple(Assignment(**vars(each)) for each in team) for team in stored.assignments)
+    return Schedule(tuple(mode - 1 for mode in stored.modes), tuple(stored.starts), teams)
 
 
 def load_stored_result(path: str | PathLike[str] | Mapping[str, Any]) -> StoredResult:

@@ -54,6 +54,8 @@ def run_recipe(
     """The search begins at `starts` too. Unlike `start_from`, they are no plan to keep near."""
     if not isinstance(project, Project):
         raise InputError("expected a Project, such as hiveplan.read(path) returns")
+    if project.skills:
+        raise InputError(f"'{project.name}' needs skills, which cannot be planned yet")
     if project.has_calendars:
         raise InputError(f"'{project.name}' has several calendars, which no decoder honours")
     if not isinstance(seed, numbers.Integral) or seed < 0:

@@ -9,7 +9,7 @@ from hiveplan_plugins.formats.rows import Row, Rows, found
 
 
 def check_dummy(row: Row, name: int, modes: Sequence[Mode]) -> None:
-    if len(modes) > 1 or modes[0].duration or any(modes[0].demands):
+    if len(modes) > 1 or modes[0].duration or any(modes[0].demands) or modes[0].needs:
         raise row.error(
             f"activity {name} marks the project's start or end, "
             "so it must have one mode with no duration and no demand"

@@ -34,6 +34,8 @@ def settle_axis(plan: Plan, outline: Outline) -> None:
         for mode in task.modes
         for name in (plan.calendars_of(task, mode) if mode.estimates[-1] else ())
     }
+    needed = {skill for task in outline.leaves for mode in task.modes for skill in mode.needs}
+    worked |= {each.calendar for each in plan.supplies.values() if needed.intersection(each.skills)}
     lagged = [link for link in outline.links if link.lag or link.max_lag is not None]
     used = worked | {link.calendar for link in lagged}
     others = {name for name in used if not plan.calendar_called(name).works_as(plan.calendar)}
@@ -92,6 +94,8 @@ def _convert(plan: Plan, outline: Outline, before: Calendar) -> None:
 
     plan.deadline, plan.stated_finish = moved(plan.deadline, True), moved(plan.stated_finish, True)
     plan.status = moved(plan.status)
+    for project in plan.projects.values():
+        project.start, project.deadline = moved(project.start), moved(project.deadline, True)
     for supply in plan.supplies.values():
         changes = (SupplyChange(moved(a), moved(b, True), level) for a, b, level in supply.changes)
         supply.changes = [each for each in changes if each.start != each.end]

@@ -47,7 +47,7 @@ class Outline:
                 above.append(task)
                 within_limit(len(above), limits.NESTING, "outline levels", task.line)
                 self._under[task] = {}
-                if any(any(mode.uses.values()) for mode in task.modes):
+                if any(any(mode.uses.values()) or mode.needs for mode in task.modes):
                     self._warn(task.name, "resources assigned to a summary are not counted")
             elif task.active and not task.summary:
                 self._add_leaf(task, above)

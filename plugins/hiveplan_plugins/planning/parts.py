@@ -6,9 +6,9 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hiveplan import InputError
+from hiveplan import Calendar, InputError
 
 Lag = int | list[list[int]]
 """One number, or a table by the predecessor's and the successor's mode."""
@@ -51,6 +51,18 @@ class Supply:
     calendar: str = ""
     held: bool = False
     """Whether it stays with work that pauses."""
+    skills: list[str] = field(default_factory=list)
+
+
+@dataclass
+class PlanProject:
+    """One of several projects in a file. None of its work yet to begin starts before `start`."""
+
+    name: str
+    line: int | None
+    start: int = 0
+    deadline: int | None = None
+    weight: float = 1
 
 
 @dataclass
@@ -66,6 +78,8 @@ class TaskMode:
     """Whether the estimates count minutes on the clock, nights and days off included."""
     calendars: tuple[str, ...] = ()
     """Any that take the place of the task's. It works when they all do."""
+    needs: dict[str, int] = field(default_factory=dict)
+    """The number of people with each skill."""
 
     @property
     def duration(self) -> int:
@@ -115,6 +129,7 @@ class Task:
     """How much longer than its duration the file's program made it, for a resource's days off."""
     calendar: str = ""
     ignores_resource_calendars: bool = False
+    project: str = ""
 
     @property
     def started(self) -> bool:
@@ -169,3 +184,14 @@ def at(line: int | None, subject: str = "") -> Iterator[None]:
 def within_limit(count: int, limit: int, what: str, line: int | None = None) -> None:
     if count > limit:
         raise InputError(f"the project has more {what} than the limit of {limit:,}", line=line)
+
+
+def in_units(data: Data, calendar: Calendar) -> dict[str, float | str]:
+    unit = calendar.minutes_in(calendar.unit)
+    return {k: v.minutes / unit if isinstance(v, Moment) else v for k, v in data.items()}
+
+
+def in_periods(period: int, minutes: Any) -> Any:
+    if isinstance(minutes, list):
+        return [in_periods(period, each) for each in minutes]
+    return None if minutes is None else minutes // period

@@ -27,18 +27,19 @@ from hiveplan_plugins.planning.calendars import Calendars
 from hiveplan_plugins.planning.dating import Dating, date_tasks
 from hiveplan_plugins.planning.outline import Outline
 from hiveplan_plugins.planning.parts import (
-    Data,
     Lag,
-    Moment,
+    PlanProject,
     Supply,
     Task,
     TaskLink,
     TaskRisk,
     at,
+    in_periods,
+    in_units,
     within_limit,
 )
+from hiveplan_plugins.planning.supplies import Supplies
 
-_AMOUNT_DECIMALS = 4
 _FIRST_CONFLICTS = 3
 
 
@@ -61,6 +62,8 @@ class Plan(Calendars):
     settles_conflicts: bool = False
     soft_dues: bool = False
     soft_deadline: bool = False
+    weight: float = 1
+    projects: dict[str, PlanProject] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
     links: list[TaskLink] = field(default_factory=list)
     risks: dict[str, TaskRisk] = field(default_factory=dict)
@@ -70,6 +73,9 @@ class Plan(Calendars):
 
     def add_supply(self, supply: Supply) -> None:
         _add("resource", self.supplies, supply, limits.RESOURCES)
+
+    def add_project(self, project: PlanProject) -> None:
+        _add("project", self.projects, project, limits.PROJECTS)
 
     def add_task(self, task: Task) -> None:
         # A file may list the project's start and end too; the project has the exact limit.
@@ -118,8 +124,10 @@ class Plan(Calendars):
         outline = Outline(list(self.tasks.values()), self.links, self.warn)
         for task in outline.leaves:
             _check_modes(task)
-        self._settle_supplies(outline.leaves)
+        supplies = Supplies(self.supplies, self.warn)
+        supplies.settle(outline.leaves)
         settle_axis(self, outline)
+        self._hold_to_project_starts(outline.leaves)
         soft = {
             task
             for task in outline.leaves
@@ -133,22 +141,24 @@ class Plan(Calendars):
         builder = ProjectBuilder(
             self.name,
             None if self.unit == "period" else calendar,
-            deadline=_in(period, self.deadline),
+            deadline=in_periods(period, self.deadline),
         )
         for name, each in self.calendars.items():
             builder.calendar(name, each)
-        scales = self._add_resources(builder, outline.leaves, calendar)
+        scales = supplies.add_to(builder, outline.leaves, calendar)
+        self._add_projects(builder, outline.leaves, period)
         for task in outline.leaves:
             earliest, latest = max(0, task.earliest_start) // period, task.latest_finish
             builder.activity(
                 task.name,
                 earliest_start=earliest,
-                latest_finish=_in(period, latest),
-                latest_start=_in(period, task.latest_start),
+                latest_finish=in_periods(period, latest),
+                latest_start=in_periods(period, task.latest_start),
                 id=task.id,
-                data=_in_units(task.data, calendar),
+                data=in_units(task.data, calendar),
                 calendar=task.calendar,
                 ignores_resource_calendars=task.ignores_resource_calendars,
+                project=task.project,
             )
             for mode in task.modes:
                 uses = {name: int(amount * scales[name]) for name, amount in mode.uses.items()}
@@ -156,17 +166,18 @@ class Plan(Calendars):
                 with at(mode.line):
                     builder.mode(
                         task.name,
-                        _in(period, duration),
+                        in_periods(period, duration),
                         uses,
                         name=mode.name,
-                        data=_in_units(mode.data, calendar),
+                        data=in_units(mode.data, calendar),
                         calendars=mode.calendars,
+                        needs={} if task.finished else mode.needs,
                     )
         for link in outline.links:
             with at(link.line):
                 _check_lags(link, period)
                 ends = link.predecessor.name, link.successor.name
-                lag, max_lag = _in(period, link.lag), _in(period, link.max_lag)
+                lag, max_lag = in_periods(period, link.lag), in_periods(period, link.max_lag)
                 builder.link(*ends, link.kind, lag=lag, max_lag=max_lag, calendar=link.calendar)
         self._add_risks(builder, set(outline.leaves), period)
         stated = dating.stated_finish
@@ -176,15 +187,41 @@ class Plan(Calendars):
                 for task in outline.leaves
                 if (entry := _entry(task, outline, dating, period, soft=task in soft)) != Entry()
             },
-            _in(period, self.status),
+            in_periods(period, self.status),
             stated
             and stated._replace(periods=stated.periods / period, plain=stated.plain // period),
-            due=_in(period, self.deadline) if self.soft_deadline else None,
+            due=in_periods(period, self.deadline) if self.soft_deadline else None,
         )
         # A flood of missed dates must not push the other kinds off the screen.
         first, others = dating.sentences[:_FIRST_CONFLICTS], dating.sentences[_FIRST_CONFLICTS:]
         warnings = (*first, *self._sentences(), *others)
-        return replace(builder.build(add_ends=add_ends), warnings=warnings, record=record)
+        project = builder.build(add_ends=add_ends)
+        if self.soft_deadline:
+            dues = {project.activities[each.end].name: each.deadline for each in project.projects}
+            marked = {
+                name: Entry(due=due, soft=True) for name, due in dues.items() if due is not None
+            }
+            record = replace(record, entries={**record.entries, **marked})
+        return replace(project, warnings=warnings, record=record, weight=self.weight)
+
+    def _hold_to_project_starts(self, tasks: list[Task]) -> None:
+        for task in tasks:
+            if task.project and task.project not in self.projects:
+                cause = unknown_name("project", task.project, self.projects)
+                raise InputError(f"activity '{task.name}': {cause}", line=task.line)
+            if task.project and not task.started:
+                task.earliest_start = max(task.earliest_start, self.projects[task.project].start)
+
+    def _add_projects(self, builder: ProjectBuilder, tasks: list[Task], period: int) -> None:
+        """The tasks keep their project's start already, as far as progress lets them."""
+        used = {task.project for task in tasks}
+        for name, project in self.projects.items():
+            if name not in used:
+                self.warn(name, "it has no task, and is left out", "project")
+                continue
+            with at(project.line):
+                deadline = in_periods(period, project.deadline)
+                builder.project(name, deadline=deadline, weight=project.weight)
 
     def _scaled_calendar(self, outline: Outline, dating: Dating) -> Calendar:
         """The calendar with the longest period of which every time in the plan is a multiple."""
@@ -194,6 +231,7 @@ class Plan(Calendars):
             times += [max(0, task.earliest_start), task.latest_finish or 0, task.latest_start or 0]
             times += [task.actual_start or 0, *dating.levelled.get(task, ())]
         times += [self.deadline or 0, self.status or 0]
+        times += [each.deadline or 0 for each in self.projects.values()]
         times += [t for risk in self.risks.values() for each in risk.delays.values() for t in each]
         for supply in self.supplies.values():
             times += [time or 0 for change in supply.changes for time in change[:2]]
@@ -212,59 +250,6 @@ class Plan(Calendars):
         )
         return in_periods_of(self.axis, own) if self.axis.own else own
 
-    def _demands(self, tasks: list[Task]) -> dict[str, list[Fraction]]:
-        demands: dict[str, list[Fraction]] = {name: [] for name in self.supplies}
-        for task in tasks:
-            for mode in task.modes:
-                for name, amount in mode.uses.items():
-                    if name not in demands:
-                        cause = unknown_name("resource", name, demands)
-                        raise InputError(f"activity '{task.name}': {cause}", line=mode.line)
-                    mode.uses[name] = self._rounded(amount, task.name, "task")
-                    demands[name].append(mode.uses[name])
-        return demands
-
-    def _settle_supplies(self, tasks: list[Task]) -> None:
-        demands = self._demands(tasks)
-        for name, supply in self.supplies.items():
-            if supply.capacity is not None:
-                supply.capacity = self._rounded(supply.capacity, name, "resource")
-            if supply.budget is not None:
-                supply.budget = self._rounded(supply.budget, name, "resource")
-            elif supply.capacity is None:
-                supply.capacity = max([Fraction(1), *demands[name]])
-                cause = "no capacity is given, so it is 1, or the most that one task needs"
-                self.warn(name, cause, "resource")
-
-    def _add_resources(
-        self, builder: ProjectBuilder, tasks: list[Task], calendar: Calendar
-    ) -> dict[str, int]:
-        demands, scales = self._demands(tasks), {}
-        for name, supply in self.supplies.items():
-            stated = {"capacity": supply.capacity, "budget": supply.budget}
-            caps = {key: amount for key, amount in stated.items() if amount is not None}
-            levels = [self._rounded(each.capacity, name, "resource") for each in supply.changes]
-            amounts = [*caps.values(), *demands[name], *levels]
-            scale, period = math.lcm(*(x.denominator for x in amounts)), calendar.period_minutes
-            parts = {key: int(amount * scale) for key, amount in caps.items()}
-            changes = [
-                (change.start // period, _in(period, change.end), int(level * scale))
-                for change, level in zip(supply.changes, levels, strict=True)
-            ]
-            with at(supply.line):
-                builder.resource(
-                    name,
-                    capacity=parts.get("capacity"),
-                    budget=parts.get("budget"),
-                    scale=scale,
-                    changes=changes,
-                    data=_in_units(supply.data, calendar),
-                    calendar=supply.calendar,
-                    held=supply.held,
-                )
-            scales[name] = scale
-        return scales
-
     def _add_risks(self, builder: ProjectBuilder, leaves: set[Task], period: int) -> None:
         """Finished work is past all risk."""
         for name, line, chance, delays in self.risks.values():
@@ -273,17 +258,11 @@ class Plan(Calendars):
                     if task.active and task not in leaves:
                         raise InputError(f"risk '{name}': '{task.name}' is a summary, not a task")
                 if open_delays := {
-                    task.name: _in(period, each if len(each) > 1 else each[0])
+                    task.name: in_periods(period, each if len(each) > 1 else each[0])
                     for task, each in delays.items()
                     if task in leaves and not task.finished
                 }:
                     builder.risk(name, float(chance), open_delays)
-
-    def _rounded(self, amount: Fraction, name: str, kind: str) -> Fraction:
-        if 10**_AMOUNT_DECIMALS % amount.denominator == 0:
-            return amount
-        self.warn(name, f"an amount was rounded to {_AMOUNT_DECIMALS} decimals", kind)
-        return round(amount, _AMOUNT_DECIMALS)
 
     def _sentences(self) -> Iterator[str]:
         for (kind, cause), names in self._warnings.items():
@@ -291,7 +270,9 @@ class Plan(Calendars):
             yield f"{kind}{'s' * (len(names) > 1)} {quoted}: {cause}"
 
 
-def _add(what: str, known: dict[str, Any], part: Supply | Task | TaskRisk, limit: int) -> None:
+def _add(
+    what: str, known: dict[str, Any], part: Supply | Task | TaskRisk | PlanProject, limit: int
+) -> None:
     if part.name in known:
         cause = f"the {what} name '{part.name}' is repeated; it is also on line"
         raise InputError(f"{cause} {known[part.name].line}", line=part.line)
@@ -305,7 +286,7 @@ def _entry(task: Task, outline: Outline, dating: Dating, period: int, *, soft: b
         tuple(Section(_unnumbered(each), each.id, each.wbs) for each in outline.above[task]),
         task.wbs,
         float(task.done),
-        _in(period, task.actual_start),
+        in_periods(period, task.actual_start),
         bool(task.morning),
         levelled and (levelled[0] // period, levelled[1] // period),
         tuple(
@@ -345,16 +326,5 @@ def _check_lags(link: TaskLink, period: int) -> None:
             raise InputError(f"{what} is past the limit of {limits.NUMBER:,}")
 
 
-def _in_units(data: Data, calendar: Calendar) -> dict[str, float | str]:
-    unit = calendar.minutes_in(calendar.unit)
-    return {k: v.minutes / unit if isinstance(v, Moment) else v for k, v in data.items()}
-
-
 def _numbers(lag: Lag | None) -> list[int]:
     return [each for row in lag for each in row] if isinstance(lag, list) else [lag or 0]
-
-
-def _in(period: int, minutes: Any) -> Any:
-    if isinstance(minutes, list):
-        return [_in(period, each) for each in minutes]
-    return None if minutes is None else minutes // period
