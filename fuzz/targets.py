@@ -155,6 +155,8 @@ TARGETS = {
     "progen_max": Target(reader("progen_max"), ("tests/samples/*.sch",)),
     "psplib": Target(reader("psplib"), ("tests/samples/*.[sm]m",)),
     "patterson": Target(reader("patterson"), ("tests/samples/*.rcp",)),
+    "mplib": Target(reader("mplib"), ("tests/samples/*.rcmp",)),
+    "minizinc": Target(reader("minizinc", ".dzn"), ("tests/samples/*.dzn",)),
     "yaml": Target(reader("yaml", ".yaml"), ("fuzz/seeds/plan*.yaml", "fuzz/seeds/plan*.json")),
     "csv": Target(reader("csv", ".csv"), ("fuzz/seeds/plan*.csv",)),
     "xlsx": Target(workbook, ("fuzz/seeds/plan.xlsx", "fuzz/seeds/sheet*.xml")),
