@@ -19,9 +19,9 @@ class Job(NamedTuple):
 
 
 class Plan:
-    """Three jobs. Nothing here but `project` uses Hiveplan."""
+    """A few jobs. Nothing here but `project` uses Hiveplan."""
 
-    def __init__(self, seed, deadline=True, changes=True):
+    def __init__(self, seed, deadline=True, changes=True, jobs=3):
         draw = random.Random(seed)
         ranges = (1, 3), (1, 3), (0, 3), (1, 9)
         self.jobs = [
@@ -29,12 +29,12 @@ class Plan:
                 [[draw.randint(*each) for each in ranges] for _ in range(draw.randint(1, 2))],
                 *(draw.randint(*each) for each in ((1, HORIZON), (0, 2), (-9, 9))),
             )
-            for _ in range(3)
+            for _ in range(jobs)
         ]
         self.links = [
             (one, other, draw.randint(-2, 2), draw.choice([None, None, 2, 3]))
-            for one, other in itertools.combinations(range(3), 2)
-            if draw.random() < 0.4
+            for one, other in itertools.combinations(range(jobs), 2)
+            if draw.random() < 0.4 * (3 / jobs)
         ]
         self.budget, self.crew = draw.randint(4, 8), draw.randint(3, 4)
         self.deadline = draw.randint(3, HORIZON) if deadline else None
@@ -59,9 +59,9 @@ class Plan:
         return plan.build()
 
     def schedules(self, last_start=HORIZON):
-        """The modes and starts of the three jobs, in every feasible schedule."""
+        """The modes and starts of the jobs, in every feasible schedule."""
         for modes in itertools.product(*(range(len(job.modes)) for job in self.jobs)):
-            for starts in itertools.product(range(last_start + 1), repeat=3):
+            for starts in itertools.product(range(last_start + 1), repeat=len(self.jobs)):
                 if self.allows(modes, starts):
                     yield modes, starts
 

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from hiveplan import Schedule, check, read, solve
+from tests.support.drawn import KINDS, drawn_file
 from tests.support.samples import plan, starting_at
-from tests.support.shared import BENCHMARKS, needs_shared, referee
 
 PROJECT = plan(
     {"a": (2, {"crew": 2}), "b": (3, {"crew": 1}), "c": (1, {"crew": 1})},
@@ -45,10 +45,10 @@ def test_an_activity_of_no_duration_holds_no_resource():
     assert check(plan({"a": (0, {"crew": 5})}, crew=1), starting_at(0, 0)) == []
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["mm30/psp13.sch", "j30mm/j3010_1.mm", "patterson/pat1.rcp"])
-def test_the_check_agrees_with_the_referee_on_disturbed_schedules(name):
-    project, instance = read(BENCHMARKS / name), referee().read(BENCHMARKS / name)
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_check_agrees_with_the_referee_on_disturbed_schedules(kind, tmp_path):
+    path, instance = drawn_file(tmp_path, kind, 30)
+    project = read(path)
     schedule = solve(project, "plain", evaluations=5000).stages[1].schedule
     draw, verdicts = random.Random(1), set()
     for _ in range(300):
@@ -58,7 +58,7 @@ def test_the_check_agrees_with_the_referee_on_disturbed_schedules(name):
             activity = draw.randrange(len(modes))
             modes[activity] = draw.randrange(len(project.activities[activity].modes))
         ours = check(project, Schedule(modes, starts))
-        theirs = referee().faults(instance, [mode + 1 for mode in modes], starts)
+        theirs = instance.faults(modes, starts)
         assert bool(ours) == bool(theirs)
         for word in ("lag", "resource"):
             assert sum(word in each for each in ours) == sum(word in each for each in theirs)

@@ -1,5 +1,6 @@
 import io
 import re
+import shutil
 
 import pytest
 from rich.console import Console
@@ -7,7 +8,7 @@ from rich.console import Console
 from hiveplan.study.definition.study import load_study, shipped_studies
 from hiveplan.study.report.terminal import TerminalObserver
 from tests.support.cli import hiveplan, refusal
-from tests.support.shared import CHECKOUT, SHARED, needs_shared
+from tests.support.shared import CHECKOUT
 from tests.support.studies import timeless_rows, write_instance
 
 
@@ -74,18 +75,29 @@ def test_the_example_study_needs_no_download():
     assert all(each.origin.count == 1 for each in study.instances)
 
 
-@needs_shared
+@pytest.fixture(scope="module")
+def studies(tmp_path_factory):
+    """The shipped studies, in a checkout that has a stand-in for each public set beside it."""
+    root = tmp_path_factory.mktemp("beside")
+    for seed, name in enumerate(("mm30", "mm50", "mm100", "mm_j30")):
+        file = write_instance(root / "shared" / "benchmarks" / name / "psp1.sch", seed)
+        file.with_name("bounds.csv").write_text("instance,upper\npsp1,30\n")
+    (root / "shared" / "whole-sets").mkdir()
+    for name in ("j30", "j60", "j120", "mmlib50"):
+        shutil.make_archive(root / "shared" / "whole-sets" / name, "zip", file.parent)
+    return shutil.copytree(CHECKOUT / "recipes" / "studies", root / "clone" / "recipes" / "studies")
+
+
 @pytest.mark.parametrize("name", sorted(set(shipped_studies()) - {"example", "literature"}))
-def test_the_shipped_studies_load(name):
-    study = load_study(name, {}, print)
+def test_the_shipped_studies_load(name, studies):
+    study = load_study(studies / f"{name}.yaml", {}, print)
     assert len(study.seeds) >= 5
     assert {each.set for each in study.instances} == {"mm30", "mm50", "mm100", "mm_j30"}
     assert all(each.upper or each.infeasible for each in study.instances)
 
 
-@pytest.mark.skipif(not (SHARED / "whole-sets").is_dir(), reason="../shared is absent")
-def test_the_study_of_the_fields_sets_has_every_optimiser_that_can_be_counted():
-    study = load_study("literature", {}, print)
+def test_the_study_of_the_fields_sets_has_every_optimiser_that_can_be_counted(studies):
+    study = load_study(studies / "literature.yaml", {}, print)
     sets = {"j30", "j60", "j120", "mmlib50"}
     assert {each.set for each in study.instances if each.upper} == sets
     assert {each.set for each in study.published} == sets - {"mmlib50"}

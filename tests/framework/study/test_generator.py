@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 import hiveplan
 from hiveplan.cli.main import app
 from hiveplan.study.definition.generator import Family, progen_max_text
-from tests.support.shared import needs_shared, referee
+from tests.support.drawn import Instance
 
 families = st.builds(
     Family,
@@ -33,13 +33,12 @@ def test_the_file_reads_back_and_has_the_witness_as_a_schedule(tmp_path_factory,
     assert not hiveplan.check(project, witness)
 
 
-@needs_shared
 @pytest.mark.parametrize("tightness", [0, 0.5, 1])
 def test_the_referee_accepts_the_witness(tmp_path, tightness):
     for project, witness in Family(tightness=tightness, max_lags=0.5, count=5):
         (tmp_path / "one.sch").write_text(progen_max_text(project))
-        stage = hiveplan.StageResult("witness", witness, 0, 0, 0).to_dict()
-        assert not list(referee().stage_faults(referee().read(tmp_path / "one.sch"), stage))
+        instance = Instance.of(hiveplan.read(tmp_path / "one.sch"))
+        assert instance.faults(witness.modes, witness.starts) == []
 
 
 @pytest.mark.parametrize("share", [0, 0.25, 1])

@@ -4,6 +4,7 @@ import psplib
 import pytest
 
 from hiveplan import Resource, read
+from tests.support.drawn import KINDS, Instance, drawn_file
 from tests.support.samples import SAMPLES
 from tests.support.shared import BENCHMARKS, instances, needs_shared, referee
 from tests.support.variants import SAVED_AS
@@ -81,6 +82,16 @@ def test_an_ordinary_variant_reads_as_the_clean_file(name, variant, tmp_path):
 def test_the_content_decides_the_format(name, renamed, tmp_path):
     (tmp_path / renamed).write_bytes((SAMPLES / name).read_bytes())
     assert read(tmp_path / renamed).digest == read(SAMPLES / name).digest
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_file_is_read_as_it_was_drawn(kind, tmp_path):
+    for seed in range(10):
+        path, instance = drawn_file(tmp_path, kind, 3 + 4 * seed, seed)
+        assert Instance.of(read(path)) == instance
+        if kind != "progen_max":
+            theirs = psplib.parse(path, kind.partition("_")[0]).activities
+            assert [[(m.duration, *m.demands) for m in e.modes] for e in theirs] == instance.modes
 
 
 @needs_shared

@@ -1,7 +1,3 @@
-import math
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -9,7 +5,6 @@ import hiveplan
 from hiveplan_plugins.objectives import hiveplan_objectives
 from tests.support import cli
 from tests.support.every_schedule import OBJECTIVES, Plan
-from tests.support.shared import SHARED, needs_shared
 
 
 def built(name):
@@ -28,16 +23,16 @@ def test_the_value_follows_the_formula(name):
         assert values == pytest.approx([plan.value(name, *each) for each in every])
 
 
-@needs_shared
 @pytest.mark.parametrize("name", OBJECTIVES)
 def test_the_referee_agrees(name, tmp_path):
-    path = sorted((SHARED / "objectives" / name).glob("*.json"))[0]
+    plan = Plan(2, deadline=False, jobs=8)
+    plan.deadline, plan.budget = 20, 14
+    hiveplan.write(plan.project, path := tmp_path / "plan.json")
     ran = cli.hiveplan("solve", path, "--objective", name, "--evaluations", 3000, "--json")
-    (result := tmp_path / "result.json").write_text(ran.out)
-    command = [sys.executable, SHARED / "tools" / "plan_referee.py", path, result, name]
-    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     (stage,) = ran.json["stages"]
-    assert math.isclose(float(said.split()[-1]), stage["objective"], abs_tol=1e-3)
+    schedule = [mode - 1 for mode in stage["modes"][1:-1]], stage["starts"][1:-1]
+    assert plan.allows(*schedule)
+    assert stage["objective"] == pytest.approx(plan.value(name, *schedule))
 
 
 def test_an_objective_with_no_data_says_what_it_needs():

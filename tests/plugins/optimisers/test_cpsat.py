@@ -8,7 +8,7 @@ import pytest
 import hiveplan
 from hiveplan.testing import sample_project
 from tests.support.cli import refusal
-from tests.support.shared import instances, needs_shared, referee_faults
+from tests.support.drawn import drawn_file
 from tests.support.tiny import optimum, tiny_project
 
 pytest.importorskip("ortools")
@@ -71,12 +71,11 @@ def test_numbers_too_large_for_the_solver_still_get_a_schedule():
     assert result.lower_bound <= result.stages[0].makespan
 
 
-@needs_shared
-def test_the_exact_recipe_runs_three_stages_and_proves_the_first():
-    path = instances("mm_j10")[0]
+def test_the_exact_recipe_runs_three_stages_and_proves_the_first(tmp_path):
+    path, instance = drawn_file(tmp_path, "progen_max", 10)
     result = hiveplan.solve(hiveplan.read(path), "exact", evaluations=20_000)
     assert (result.status, len(result.stages)) == ("optimal", 3)
-    assert referee_faults(path, result) == []
+    assert instance.faults_of(result) == []
 
 
 def test_stage_3_is_refused_before_the_project_is_read():

@@ -8,7 +8,8 @@ import hiveplan
 from hiveplan.components.registry import Registry
 from hiveplan.recipes.recipe import load_recipe
 from hiveplan.testing import sample_project
-from tests.support.shared import CHECKOUT, instances, needs_shared, referee_faults
+from tests.support.drawn import KINDS, drawn_file
+from tests.support.shared import CHECKOUT
 from tests.support.tiny import optimum, tiny_project
 
 METAHEURISTICS = ["abc", "annealing", "cuckoo", "de", "eda", "ga"]
@@ -52,15 +53,14 @@ def test_its_smallest_population_works(name):
     assert len(result.stages) == 3
 
 
-@needs_shared
-@pytest.mark.parametrize("folder", ["mm30", "mm_j10", "j30mm", "patterson"])
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", SEARCHES)
-def test_the_referee_accepts_its_three_stages(name, folder):
-    path = instances(folder)[3]
+def test_the_referee_accepts_its_three_stages(name, kind, tmp_path):
+    path, instance = drawn_file(tmp_path, kind)
     result = hiveplan.solve(hiveplan.read(path), "plain", optimiser=name, evaluations=1500)
     assert len(result.stages) == 3
     assert sum(stage.evaluations for stage in result.stages) <= 1500
-    assert referee_faults(path, result) == []
+    assert instance.faults_of(result) == []
 
 
 @pytest.mark.parametrize("name", SEARCHES)

@@ -3,8 +3,8 @@
 import pytest
 
 from hiveplan import check, read, solve
+from tests.support.drawn import drawn_file
 from tests.support.samples import plan
-from tests.support.shared import BENCHMARKS, needs_shared, referee_faults
 from tests.support.tiny import optimum, tiny_project
 
 
@@ -60,9 +60,9 @@ def test_proven_infeasible_comes_with_its_reason(project, named):
     assert named in result.reason
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["mm30/psp13.sch", "mm50/psp100.sch", "mm100/psp200.sch"])
-def test_the_referee_accepts_the_papers_three_schedules(name):
-    result = solve(read(BENCHMARKS / name), "paper", seed=1)
-    assert referee_faults(BENCHMARKS / name, result) == []
+@pytest.mark.parametrize("activities", [30, 50, 100])
+def test_the_referee_accepts_the_papers_three_schedules(activities, tmp_path):
+    path, instance = drawn_file(tmp_path, "progen_max", activities)
+    result = solve(read(path), "paper", seed=1)
+    assert instance.faults_of(result) == []
     assert_promises(result)
