@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hiveplan.jit.arrays import Floats2D
 from hiveplan.study.analysis.regions import bands, sole_winners, values_of
 from hiveplan.study.analysis.scores import Analysis, scores
 from hiveplan.study.report import drawing
@@ -17,7 +19,8 @@ from hiveplan.study.report.reasons import feature_title, topic_title
 
 _MOST_SERIES, _MOST_OPERATORS = 12, 30
 _PANEL_HEIGHT, _BETWEEN = 2.2, 0.85
-_SCATTER = 0.012
+# As shares of an axis: how near marks count as being at one point, and how far they step aside.
+_CELL, _STEP = 0.05, 0.009
 
 
 def ranks_by_feature(analysis: Analysis) -> tuple[Figure, str] | None:
@@ -47,24 +50,36 @@ def instance_space(analysis: Analysis) -> tuple[Figure, str] | None:
     places = np.array([values_of(analysis, each) for each in telling])
     if not (placed := ~np.isnan(places).any(axis=0)).any():
         return None
-    # A designed set has many instances at each point, which a spiral sets apart.
-    turns = np.arange(places.shape[1]) * np.pi * (3 - 5**0.5)
-    spiral = np.array([np.cos(turns), 2 * np.sin(turns)]) * np.sqrt(np.arange(len(turns)) % 10 / 9)
-    places += _SCATTER * np.ptp(places[:, placed], axis=1, keepdims=True) * spiral
+    places[:, placed] = _set_apart(places[:, placed])
     winners = np.array(sole_winners(scores(analysis.cases)), float)
     shown = drawing.drawn(analysis)
-    figure = drawing.with_legend(analysis, shown, 4, lines=False)
+    figure = drawing.with_legend(analysis, shown, 4, above=0.4, lines=False)
     panel = figure.add_subplot(xlabel=feature_title(telling[0]), ylabel=feature_title(telling[1]))
     others = places[:, ~np.isin(winners, shown)]
-    panel.plot(*others, "o", color=drawing.GREY, fillstyle="none", markersize=5)
+    rings = panel.plot(*others, "o", color=drawing.GREY, fillstyle="none", markersize=5)
+    key = "No sole winner" + " among these" * (len(shown) < len(analysis.names))
+    panel.legend(rings, [key], loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False)
     for column in shown:
         style = {**drawing.look(analysis, column), "linestyle": ""}
         panel.plot(*places[:, winners == column], markersize=7, alpha=0.85, **style)
     return figure, (
-        "Each instance, marked with the contender that wins it alone, or else with a grey ring. "
+        "Each instance, marked with the contender that wins it alone. "
         "The axes are the two features along which the ranks change most, and the marks are moved "
         f"a little to set them apart.{drawing.only_best(len(shown), len(analysis.names))}"
     )
+
+
+def _set_apart(places: Floats2D) -> Floats2D:
+    """A designed set has many instances at each point. They go on a spiral round it."""
+    spans, seen = np.ptp(places, axis=1, keepdims=True) + 1e-9, Counter[tuple[float, ...]]()
+    crowding = []
+    for cell in map(
+        tuple, ((places - places.min(axis=1, keepdims=True)) / spans / _CELL).round().T
+    ):
+        crowding.append(seen[cell] % 40)
+        seen[cell] += 1
+    turns = np.multiply(crowding, np.pi * (3 - 5**0.5))
+    return places + _STEP * spans * np.sqrt(crowding) * [np.cos(turns), 2 * np.sin(turns)]
 
 
 def series(analysis: Analysis) -> tuple[Figure, str] | None:
