@@ -18,7 +18,7 @@ from pathlib import Path
 
 import common
 
-SIZES = (25_000, 100_000)
+RUNS = 25_000
 INSTANCES = 50
 STUDY = {
     "instances": [{"generate": {"activities": 30, "count": INSTANCES}}],
@@ -55,21 +55,17 @@ def fill(store: Path, seeds: int) -> None:
 
 
 def main() -> None:
-    rows = []
     with tempfile.TemporaryDirectory() as name:
         folder, store = Path(name), Path(name, "study.sqlite")
         (folder / "study.yaml").write_text(json.dumps(STUDY))
         compare(folder, 1)
-        for size in SIZES:
-            seeds = size // (INSTANCES * len(STUDY["contenders"]))
-            fill(store, seeds)
-            seconds, megabytes = compare(folder, seeds)
-            stored = store.stat().st_size / 2**20
-            rows.append(
-                [f"{size:,}", f"{stored:.0f} MB", f"{seconds:.1f} s", f"{megabytes:.0f} MB"]
-            )
+        seeds = RUNS // (INSTANCES * len(STUDY["contenders"]))
+        fill(store, seeds)
+        seconds, megabytes = compare(folder, seeds)
+        stored = store.stat().st_size / 2**20
     headings = ["Runs", "Store", "Resume and report", "Peak memory"]
-    print(common.markdown_table(headings, rows), common.hardware(), sep="\n\n")
+    row = [f"{RUNS:,}", f"{stored:.0f} MB", f"{seconds:.1f} s", f"{megabytes:.0f} MB"]
+    print(common.markdown_table(headings, [row]), common.hardware(), sep="\n\n")
 
 
 if __name__ == "__main__":

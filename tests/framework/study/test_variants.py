@@ -91,6 +91,6 @@ def test_each_variant_is_tested_against_the_whole_also_in_the_resolved_study(tmp
     table = ablation_table(analysis_of(study, tmp_path, lambda _, name, seed: makespans[name]))
     # Eight losses have a two-sided chance of 2 / 2**8, which Holm doubles for two rows.
     assert table.rows == [
-        ["abc without employed", "abc", "+3.00", "0/0/8", "0.0156", "worse"],
-        ["abc without scout", "abc", "+0.00", "0/8/0", "1.0000", "not shown"],
+        ["abc", "without employed", "+3.00", "0/0/8", "0.0156", "worse"],
+        ["abc", "without scout", "+0.00", "0/8/0", "1.0000", "not shown"],
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,9 @@ from hiveplan.study.runs import Unit
 # A fixed grid keeps memory flat, however many runs there are. It has 100 points to a decade.
 _GRID = 10.0 ** (np.arange(-400, 1001) / 100)
 _POINTS, _MOST_SERIES = 60, 100
+_PLACE_IN_TRACE = {"seconds": 1, "schedules": 4}
+
+Trace = Sequence[Sequence[Any]]
 
 
 class Topic(NamedTuple):
@@ -42,7 +45,7 @@ class Course:
         self.runs: defaultdict[int, Counter[str]] = defaultdict(Counter)
         self._sums: dict[Topic, dict[int, Floats]] = {}
 
-    def add(self, contender: int, stage: Mapping[str, Any]) -> None:
+    def add(self, contender: int, stage: Mapping[str, Any], trace: Trace) -> None:
         """`stage` is in the JSON of a result. Older results have no series and no operators."""
         self.runs[contender][stage["name"]] += "operators" in stage
         for name, counts in stage.get("operators", {}).items():
@@ -54,7 +57,9 @@ class Course:
                 sums = self._sums.setdefault(topic, {})
                 if contender not in sums:
                     sums[contender] = np.zeros((2, len(_GRID)))
-                _add_steps(sums[contender], np.array(points, float), stage, self.unit)
+                evaluations, values = np.array(points, float).T
+                spent = _in_unit(evaluations, self.unit, stage, trace)
+                _add_steps(sums[contender], spent, values, stage[self.unit])
 
     @functools.cached_property
     def series(self) -> dict[Topic, dict[int, Curve]]:
@@ -66,13 +71,20 @@ class Course:
         }
 
 
-def _add_steps(sums: Floats, points: Floats, stage: Mapping[str, Any], unit: Unit) -> None:
-    # Points are stamped with evaluations. Schedules and seconds are taken to grow in step.
-    spent = points[:, 0] * stage[unit] / max(1, stage["evaluations"])
-    ends = [max(spent[0], 0 if unit == "seconds" else 1), stage[unit]]
-    first, last = np.searchsorted(_GRID[:-1], np.multiply(ends, 1 - 1e-9))
+def _in_unit(evaluations: Floats, unit: Unit, stage: Mapping[str, Any], trace: Trace) -> Floats:
+    """What was spent by then, between the points of the trace. Older traces lack schedules."""
+    if unit == "evaluations":
+        return np.maximum(evaluations, 1)
+    at = _PLACE_IN_TRACE[unit]
+    known = [(each[0], each[at]) for each in trace if len(each) > at and each[at] is not None]
+    marks = np.array([(0, 0), *known, (stage["evaluations"], stage[unit])], float)
+    return np.maximum(np.interp(evaluations, *marks.T), unit == "schedules")
+
+
+def _add_steps(sums: Floats, spent: Floats, recorded: Floats, end: float) -> None:
+    first, last = np.searchsorted(_GRID[:-1], np.multiply([spent[0], end], 1 - 1e-9))
     places = np.arange(first, last + 1)
-    values = points[np.searchsorted(spent, _GRID[places] * (1 + 1e-8), side="right") - 1, 1]
+    values = recorded[np.searchsorted(spent, _GRID[places] * (1 + 1e-8), side="right") - 1]
     known = np.isfinite(values)
     sums[0, places[known]] += values[known]
     sums[1, places[known]] += 1

@@ -14,7 +14,7 @@ import numpy as np
 
 from hiveplan.jit.arrays import Floats2D
 from hiveplan.study.analysis.convergence import Convergence, History
-from hiveplan.study.analysis.course import Course
+from hiveplan.study.analysis.course import Course, Trace
 from hiveplan.study.analysis.critical_path import critical_path
 from hiveplan.study.analysis.features import Features, features
 from hiveplan.study.analysis.hypervolume import with_hypervolumes
@@ -155,18 +155,20 @@ def _case(
         for seed in study.seeds:
             finished = stored[Key(digest, contender.setup.digest, seed)]
             run = Run.stored(contender.name, finished, stage_names, measure.stage)
-            for stage in (json.loads(finished.result) or {}).get("stages", ())[measure.stage :]:
-                sums.course.add(column, stage)
+            printed = (json.loads(finished.result) or {}).get("stages", ())
+            traces = json.loads(finished.traces)[measure.stage :]
+            for stage, trace in zip(printed[measure.stage :], traces, strict=False):
+                sums.course.add(column, stage, trace)
                 if stage["name"] == run.judged.name:
                     run = run._replace(judged=run.judged.with_shares(stage))
             runs[contender.name].append(run)
-            traced.append((column, run, finished.traces))
+            traced.append((column, run, traces[0] if traces else []))
             sums.machines[finished.machine] += 1
     for run in study.outside.get(instance.name, ()):
         runs[run.contender].append(run)
     if measure.signs:
         runs = dict(zip(runs, with_hypervolumes(list(runs.values()), measure), strict=True))
-        traced = [(k, run, "") for k, each in enumerate(runs.values()) for run in each]
+        traced = [(k, run, []) for k, each in enumerate(runs.values()) for run in each]
     everyone = [run for each in runs.values() for run in each]
     makespans = [s.makespan for run in everyone for s in run.stages if s.makespan is not None]
     best_known = min(makespans, default=None) if instance.upper is None else instance.upper
@@ -194,15 +196,15 @@ def _references(runs: Sequence[Run], measure: Measure, best_known: int | None) -
 
 
 def _history(
-    column: int, run: Run, traces: str, study: Study, references: Mapping[int, float]
+    column: int, run: Run, trace: Trace, study: Study, references: Mapping[int, float]
 ) -> History:
     measure, stage, by_schedules = study.measure, run.judged, study.unit == "schedules"
     spent = (stage.schedules if by_schedules else stage.evaluations) or 0, stage.seconds or 0.0
     if (final := measure.of(run)) is None:
         return History(column, [], spent)
-    whole: list[Sequence[Any]] = [(stage.evaluations or 0, spent[1], final, final)]
+    whole: Trace = [(stage.evaluations or 0, spent[1], final, final)]
     points = []
-    for point in (traces and json.loads(traces)[measure.stage]) or whole:
+    for point in trace or whole:
         count, seconds, objective, makespan = point[:4]
         if by_schedules:
             # A store of format 1 lacks them, so they are taken to grow with the evaluations.

@@ -22,7 +22,7 @@ def fairness_warnings(analysis: Analysis) -> Iterator[str]:
         yield (
             f"The initialiser did most of the work for {listed(list(shares))}: at least "
             f"{int(100 * min(shares.values()))}% of the evaluations went into making new "
-            "candidates. So the ranking rests on the rules and the repair more than on the search."
+            "candidates. So the rules and the repair may count for more than the search."
         )
     if shares := _shares(analysis, lambda stage: stage.by_improvers, _NEARLY_ALL):
         yield (

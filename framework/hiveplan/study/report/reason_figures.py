@@ -96,7 +96,7 @@ def series(analysis: Analysis) -> tuple[Figure, str] | None:
         panel.yaxis.set_major_formatter(drawing.plain_number)
     caption = "What the runs recorded, as a mean over those that were still going."
     if course.unit != "evaluations":
-        caption += f" A run's {course.unit} are taken to grow in step with its evaluations."
+        caption += f" The {course.unit} are interpolated between a run's new bests."
     if len(found) > _MOST_SERIES:
         caption += f" These are the first {_MOST_SERIES} series, and series.csv has more."
     return figure, caption + drawing.only_best(len(best), len(analysis.names))

@@ -24,12 +24,16 @@ def ablation_table(analysis: Analysis) -> Grid:
         finding = "better" if test.effect > 0 else "worse"
         rows.append(
             [
-                *(names[own], names[whole], BLANK if change is None else f"{change:+z.2f}"),
+                *(
+                    names[whole],
+                    names[own].removeprefix(f"{names[whole]} "),
+                    BLANK if change is None else f"{change:+z.2f}",
+                ),
                 f"{test.wins}/{test.ties}/{test.losses}",
                 *(p_value(p), finding if p <= analysis.study.alpha else "not shown"),
             ]
         )
-    headings = ["Variant", "Against", "Change in gap", "Won/tied/lost", "Holm p", "Difference"]
+    headings = ["Contender", "Variant", "Gap change", "Won/tied/lost", "Holm p", "Difference"]
     note = (
         "The change is in percentage points, and above 0 the variant is worse. Wilcoxon's "
         "two-sided tests, with Holm's correction for the rows of this table."
