@@ -17,7 +17,14 @@ from hiveplan.arrays.paths import (
     weigh_arcs,
 )
 from hiveplan.arrays.problem import slack_workspace
-from hiveplan.arrays.scale import budget_units, flexible_activities, renewable_work, time_unit
+from hiveplan.arrays.scale import (
+    budget_units,
+    coarsened,
+    flexible_activities,
+    renewable_work,
+    time_step,
+    time_unit,
+)
 from hiveplan.arrays.slack import SlackWorkspace, compute_free_slack, compute_total_slack
 from hiveplan.arrays.supply import check_budgets, within_capacity
 from hiveplan.jit.arrays import (
@@ -57,6 +64,7 @@ __all__ = [
     "budget_excess",
     "budget_units",
     "check_budgets",
+    "coarsened",
     "compute_free_slack",
     "compute_heads",
     "compute_tails",
@@ -76,6 +84,7 @@ __all__ = [
     "slack_workspace",
     "sort_by",
     "subroutine",
+    "time_step",
     "time_unit",
     "uniform",
     "weigh_arcs",

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 from hiveplan import Activity, Arc, Mode, Project, Resource, Schedule, check
 
@@ -44,6 +45,35 @@ def tiny_project(seed, activities=4):
         if draw.random() < 0.25:
             arcs.append(arc(other, one, lambda _: -draw.randint(0, 5), maximum=True))
     return Project(tuple(everyone), resources, tuple(arcs), f"tiny {seed}")
+
+
+def stretched(project, factor, draw=None):
+    """Times grow by `factor`. With `draw`, amounts grow too, and each number is off by a little."""
+
+    def time(value):
+        return value * factor + (draw.randint(0, 2) if draw and value else 0)
+
+    def amount(value):
+        return value * (factor // 2) - draw.randint(0, 1) if draw and value else value
+
+    def mode(old):
+        return replace(old, duration=time(old.duration), demands=tuple(map(amount, old.demands)))
+
+    def resource(old):
+        changes = [(time(start), end and time(end), level) for start, end, level in old.changes]
+        limits = {"capacity": amount(old.capacity), "budget": amount(old.budget)}
+        return replace(old, changes=changes, **limits)
+
+    return replace(
+        project,
+        activities=tuple(replace(e, modes=tuple(map(mode, e.modes))) for e in project.activities),
+        resources=tuple(map(resource, project.resources)),
+        arcs=tuple(
+            replace(arc, lags=tuple(tuple(map(time, row)) for row in arc.lags))
+            for arc in project.arcs
+        ),
+        deadline=project.deadline and time(project.deadline),
+    )
 
 
 def optimum(project):

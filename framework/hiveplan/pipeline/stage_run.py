@@ -74,6 +74,7 @@ class StageRun:
     _asides: list[tuple[str, str, str]] = field(default_factory=list, init=False, repr=False)
     _notes: list[str] = field(default_factory=list, init=False, repr=False)
     _abandonable: bool = field(default=False, init=False, repr=False)
+    _on_the_side: bool = field(default=False, init=False, repr=False)
     _stages: tuple[Choice, ...] = field(default=(), init=False, repr=False)
     _uncertainty: Uncertainty | None = field(default=None, init=False, repr=False)
 
@@ -104,6 +105,7 @@ class StageRun:
         part.budget = self.budget.allowance(share, price, reserve)
         if problem is not None:
             part.problem, part.starts, part.lower_bound, part.time_frame = problem, starts, 0, None
+            part._on_the_side = True
             part.earlier, part.announce, part._asides, part._notes = (), lambda point: None, [], []
         try:
             yield part
@@ -168,12 +170,29 @@ class StageRun:
                 Search(own_goal, own_setup, budgets[job], rngs[job], self.announce, constraints)
             )
         records = run_side_by_side(searches, self.budget) if self.jobs > 1 else [searches[0]._run()]
+        if not any(each.best for each in records) and self._owes_a_schedule(goal):
+            records = [*records, self._one_pass(goal, setup)]
         self._asides += [("improver", *each) for each in searches[0]._improving.asides.items()]
         if goal.deadline is None:
             self.lower_bound = max(self.lower_bound, *(each.lower_bound for each in records))
         if searches[0]._features.any_objective:
             self._optimal = goal.deadline is None and any(each._optimal for each in searches)
         return self._outcome(goal, searches[0].objectives, records)
+
+    def _owes_a_schedule(self, goal: Goal) -> bool:
+        """Whether the time ran out on a project that one pass of the decoder would schedule."""
+        network, budget = goal.problem.network, self.budget
+        hard = len(network.budgets) or network.forward_count < len(network.sources)
+        if hard or goal.problem.project.deadline is not None or self.earlier or self._on_the_side:
+            return False
+        counts_left = budget.evaluations_left > 0 and budget.placements_left >= budget.size
+        return budget.seconds_left == 0 and counts_left and not budget.stopped
+
+    def _one_pass(self, goal: Goal, setup: SearchSetup) -> Record:
+        once = copy.copy(setup)
+        once.optimiser, once.improvers = _judge_one_sample, ()
+        constraints, budget = self._constraints_on(goal.problem), self.budget.overtime()
+        return Search(goal, once, budget, self.rng, self.announce, constraints)._run()
 
     def _constraints_on(self, problem: Problem) -> tuple[Constraint, ...]:
         """They see the file's modes even where a stage searches a problem with fewer."""
@@ -202,6 +221,10 @@ class StageRun:
         best = winner.best.schedule
         schedule = problem.original_schedule(best.modes, best.starts)
         return Outcome(schedule, winner.trace[-1].objective, trace=tuple(winner.trace))
+
+
+def _judge_one_sample(search: Search) -> None:
+    search.evaluate(search.sample(1))
 
 
 @dataclass

@@ -158,6 +158,10 @@ class Budget:
             None if self.placements is None else self._whole(self.placements_left, share),
         )
 
+    def overtime(self) -> Budget:
+        """One evaluation, however long it takes."""
+        return self._part(1, None, None if self.placements is None else self.placements_left)
+
     def divide(self, jobs: int) -> Sequence[Budget]:
         """Parts that run side by side: they share what is counted, and each has all the time."""
         spent, placed, elapsed = self.spent, self.placed, self.elapsed

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hiveplan import Problem, sound_for
-from hiveplan.kernels import check_budgets
+from hiveplan.kernels import check_budgets, time_step
 
 
 @sound_for(any_objective=True, constraints=True, capacity_changes=True, any_decoder=True)
@@ -19,7 +19,8 @@ def resource_work(problem: Problem) -> int:
     inside = np.clip(_least_tails(problem), 0, network.durations)
     work = (network.demands * inside[:, :, None]).min(axis=1).astype(object).sum(axis=0)
     pairs = zip(work.tolist(), network.capacities.tolist(), strict=True)
-    return max((-(-total // capacity) for total, capacity in pairs if capacity), default=0)
+    step = time_step(problem)
+    return step * max((-(-total // (step * most)) for total, most in pairs if most), default=0)
 
 
 def _least_tails(problem: Problem) -> np.ndarray:

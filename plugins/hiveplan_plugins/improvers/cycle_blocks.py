@@ -20,6 +20,7 @@ from hiveplan import (
 from hiveplan.kernels import Ints, ints
 from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.clause_generation.learner import PAUSED, REFUTED, SOLVED, Learner
+from hiveplan_plugins.improvers.coarse import coarse
 from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
 
 _NAMES_SHOWN = 12
@@ -28,14 +29,13 @@ _NAMES_SHOWN = 12
 @sound_for(capacity_changes=True, first_schedule=True)
 def cycle_blocks(search: Search) -> Step | None:
     """Until there is a schedule, solves each cycle structure alone and joins them as blocks."""
-    search = search.compact
-    labels = search.problem.cycle_structures
+    labels = search.compact.problem.cycle_structures
     sizes = np.bincount(labels)
     # A structure that holds the project's start or end cannot be moved as a block.
     movable = sizes.max() > 1 and sizes[labels[0]] == sizes[labels[-1]] == 1
     if not may_shorten(search) or not movable:
         return None
-    return _Blocks(search).step
+    return _Blocks(coarse(search)).step
 
 
 class _Blocks:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hiveplan import Infeasible, Population, Schedule, Search, sound_for
 from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.clause_generation.learner import GAVE_UP, REFUTED, SOLVED, Learner
+from hiveplan_plugins.improvers.coarse import coarse
 from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
 
 
@@ -14,12 +15,12 @@ def clause_learning(search: Search) -> Step | str | None:
 
     When none is left, the best is proven optimal, or the project infeasible.
     """
-    search = search.compact
-    problem = search.problem
     if not may_shorten(search):
         return None
-    if not Learner.can_model(problem):
+    if not Learner.can_model(search.compact.problem):
         return "cannot model a project of this size"
+    search = coarse(search)
+    problem = search.problem
     learner = Learner(problem)
     followed: Schedule | None = None
     # Maximum lags leave few schedules, which hampers the other searches and helps this one.

@@ -14,7 +14,8 @@ from hiveplan import Problem
 from hiveplan.kernels import Floats, Floats2D
 
 _CUTS = 24
-ROUNDING = 1e-6
+# A sum of n floats is off by about n / 10**16 of its terms' sizes, and no sum has 2,000 terms.
+_ROUNDING = 5e-13
 
 
 class Distances(NamedTuple):
@@ -52,6 +53,14 @@ def distances_of(problem: Problem) -> Distances:
     return Distances(distances, lengths, np.maximum(0, distances[0]), tails)
 
 
+def rounded_up(total: float, size: float | None = None) -> float:
+    """A whole number that is at most the exact sum, rounded up. Times themselves are exact.
+
+    Where terms have both signs, `size` is the sum of their absolute values.
+    """
+    return float(np.ceil(total - _ROUNDING * (total if size is None else size)))
+
+
 def cuts(times: Floats, latest: float, count: int = _CUTS) -> Floats:
     """Whole times from 0 on, closer together at first."""
     return np.unique(np.round(np.linspace(0, 1, count) ** 2 * min(times.max(), latest)))
@@ -70,7 +79,7 @@ def energy_bound(distances: Distances, shares: Floats2D, known: int) -> int:
     room = known - before - after
     inside = np.clip(np.minimum(lengths - np.maximum(0, outside), room[:, :, None]), 0, None)
     needed = (before + after + (inside @ shares).max(axis=2, initial=0))[room >= 0]
-    return max(known, int(np.ceil(needed.max() - ROUNDING)))
+    return max(known, int(rounded_up(needed.max())))
 
 
 def _raised(
@@ -83,6 +92,6 @@ def _raised(
             ends = margins[others] + lengths[others]
             times = np.sort(margins[others])[:: 1 + len(others) // _CUTS, None]
             work = np.clip(ends - times, 0, lengths[others]) @ shares[others]
-            needed = np.ceil((times + work).max(initial=0) - ROUNDING)
+            needed = rounded_up((times + work).max(initial=0))
             margins[activity] = max(margins[activity], ends.max(), needed)
     return margins

@@ -88,7 +88,7 @@ def _begin(sets: Subsets, to_beat: float) -> None:
         weight, size = max(0.0, 1 - sets.simplex.prices[activity]), 0.0
         for resource in range(resources):
             size += sets.demands[activity, resource] / max(1, sets.spare[0, resource]) / resources
-        density = weight / (size + 1e-9)
+        density = weight / max(size, 1e-30)
         sets.weights[activity], sets.sizes[activity] = weight * (weight > 1e-9), size
         sets.densities[activity], place = density, count
         if weight > 1e-9:

@@ -8,11 +8,13 @@ import numpy as np
 
 from hiveplan import Population, Search, parameter, sound_for
 from hiveplan.protocols import Step
+from hiveplan_plugins.improvers.coarse import coarse
 from hiveplan_plugins.improvers.relaxations import feasible_subsets, mode_mix
 from hiveplan_plugins.improvers.relaxations.energetic_reasoning import (
     Distances,
     distances_of,
     energy_bound,
+    rounded_up,
 )
 from hiveplan_plugins.improvers.turns import TURN, may_shorten
 
@@ -35,12 +37,11 @@ def linear_bounds(
     ),
 ) -> Step | None:
     """Proves lower bounds: by the work in intervals, a mix of modes, and sets that run together."""
-    search = search.compact
     if not may_shorten(search) or not fewest_activities <= search.problem.size <= _MOST_ACTIVITIES:
         return None
     if search.seconds_left < _SECONDS_FOR_A_PAIR * search.problem.size**2:
         return None
-    turns, cost = _proofs(search), TURN // search.problem.size
+    turns, cost = _proofs(coarse(search)), TURN // search.problem.size
 
     def step(offered: Population, effort: int) -> float:
         if effort < cost:
@@ -87,5 +88,5 @@ def _by_feasible_subsets(
             turns += 1
             yield weight * min(1, 40 / turns) ** 2
         weights = sets.weights / heaviest
-        search.prove(int(np.ceil(weights @ distances.shortest - 1e-6)))
+        search.prove(int(rounded_up(float(weights @ distances.shortest))))
     search.prove(energy_bound(distances, np.column_stack((shares, weights)), search.lower_bound))

@@ -8,14 +8,13 @@ modes, and its prices are their shares in the mix.
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hiveplan import Problem
 from hiveplan.kernels import Floats, Floats2D, Ints, Network, ints, kernel, subroutine
-from hiveplan_plugins.improvers.relaxations.energetic_reasoning import ROUNDING, Distances, cuts
+from hiveplan_plugins.improvers.relaxations.energetic_reasoning import Distances, cuts, rounded_up
 from hiveplan_plugins.improvers.relaxations.simplex import (
     TOLERANCE,
     Simplex,
@@ -43,7 +42,7 @@ def new_mix(problem: Problem, distances: Distances, known: int) -> Mix:
     network, real = problem.network, problem.usable_modes
     floors = [(gain, cost[real], 1.0) for gain, cost in _work_floors(network, distances, known)]
     for budget, used in zip(network.budgets, network.consumption[real].T, strict=True):
-        floors.append((-float(known * (budget > 0)), used * known / max(1, budget), 0.0))
+        floors.append((-float(known * (budget > 0)), used * (known / max(1, budget)), 0.0))
     columns = np.array([np.append(-cost, weight) for _, cost, weight in floors])
     rows = int(real.sum()) + 1
     return Mix(
@@ -83,7 +82,9 @@ def mix_bound(mix: Mix) -> int:
     weights = np.maximum(0, simplex.values) * (is_floor | is_budget)
     costs, total = -(weights @ simplex.columns)[:-1], weights @ simplex.columns[:, -1]
     least = np.minimum.reduceat(costs, mix.first_rows[:-1]).sum() + weights @ simplex.gains
-    return math.ceil(least / total * (1 - ROUNDING)) if total > 0.5 else 0
+    sizes = np.maximum.reduceat((weights @ abs(simplex.columns))[:-1], mix.first_rows[:-1])
+    size = sizes.sum() + weights @ abs(simplex.gains)
+    return int(rounded_up(least / total, size / total)) if total > 0.5 and size < np.inf else 0
 
 
 @subroutine

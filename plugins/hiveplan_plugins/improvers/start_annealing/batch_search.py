@@ -7,10 +7,14 @@ import math
 import numpy as np
 
 from hiveplan import INFEASIBLE, Population, Search, limits
-from hiveplan.kernels import Floats, Ints, ints
+from hiveplan.kernels import Floats, Ints, ints, time_step
 from hiveplan.sgs import decode_serially, new_directions
 from hiveplan_plugins.improvers.moves import new_moves
-from hiveplan_plugins.improvers.start_annealing.release_times import Candidates, find_neighbours
+from hiveplan_plugins.improvers.start_annealing.release_times import (
+    Candidates,
+    Strides,
+    find_neighbours,
+)
 from hiveplan_plugins.improvers.turns import TURN, offered_modes
 
 _LARGEST_BATCH = 48
@@ -21,6 +25,8 @@ _PATIENCE = 8
 # The evaluations of one cooling, by the cube of the activities' number. Then it starts afresh.
 _COOLING = 2
 _SHORTEST_COOLING = 300
+# Strides keep to the step that the plan and its best schedules share, until this late in a cooling.
+_POLISHING_FROM = 0.85
 
 
 class BatchSearch:
@@ -34,6 +40,7 @@ class BatchSearch:
         self._small_rise, self._barren = 0.0, 0
         self._cooling = max(_SHORTEST_COOLING, _COOLING * problem.size**3)
         self._tried, self._began = 0, search.progress
+        self._step, self._strides = time_step(problem), Strides()
 
     def step(self, offered: Population, effort: int) -> float:
         search = self._search
@@ -86,14 +93,26 @@ class BatchSearch:
         search, batch = self._search, self._batch
         deadline = limits.HORIZON if search.deadline is None else search.deadline
         reach = min(deadline, 8 * max(search.problem.project.horizon, self._current.starts.max()))
+        strides = self._strides
+        strides.step = 1 if self._phase > _POLISHING_FROM else self._step
+        strides.longest = reach // strides.step
         found = find_neighbours(
-            self._direction, self._moves, self._current, batch, count, deadline, reach
+            self._direction, self._moves, self._current, batch, count, deadline, strides
         )
         self._tried += count
         search.charge(screened=(count - found) // 4 or found == 0)
         if found:
+            before = search.best_cost
             self._choose(search.judge(batch.modes[:found], batch.starts[:found]))
+            if search.best and search.best_cost < before:
+                self._step = math.gcd(self._step, *search.best.starts)
         return found
+
+    @property
+    def _phase(self) -> float:
+        """How far the cooling has come, from 0 to 1."""
+        of_the_rest = (self._search.progress - self._began) / max(1e-9, 1 - self._began)
+        return min(1.0, max(self._tried / self._cooling, of_the_rest))
 
     def _choose(self, costs: Floats) -> None:
         """The heat-bath rule: each, and the current one, by `exp(-cost / temperature)`."""
@@ -102,9 +121,7 @@ class BatchSearch:
         if len(uphill := rises[alike & (rises > 0)]):
             weight = 0.05 if self._small_rise else 1.0
             self._small_rise += weight * (uphill.min() - self._small_rise)
-        of_the_rest = (self._search.progress - self._began) / max(1e-9, 1 - self._began)
-        phase = min(1.0, max(self._tried / self._cooling, of_the_rest))
-        temperature = self._small_rise * _HOTTEST * (_COLDEST / _HOTTEST) ** phase + 1e-12
+        temperature = self._small_rise * _HOTTEST * (_COLDEST / _HOTTEST) ** self._phase + 1e-12
         # A wait that gains nothing counts as a small rise, or waits would pile up on a plateau.
         waits = np.sign(self._batch.starts[: len(costs)].sum(axis=1) - self._current.starts.sum())
         rises = np.where(rises == 0, 2 * temperature * waits, rises)

@@ -125,7 +125,8 @@ def _new_chain(search: Search, plan: CoolingPlan) -> Chain:
         flexible=flexible_activities(problem),
         overloading=ints(size + 1),
         spare=ints(len(network.budgets)),
-        stream=random_stream(search.rng),
+        # Spawned, so that the moves do not depend on how much the optimiser has drawn.
+        stream=random_stream(search.rng.spawn(1)[0]),
         counts=Counts(latest_end=plan.latest_end),
     )
     held = network.demands * (network.durations > 0)[:, :, None]

@@ -14,6 +14,7 @@ from hiveplan.kernels import (
     Ints,
     Ints2D,
     Network,
+    State,
     below,
     copy_into,
     heads_for,
@@ -38,10 +39,15 @@ class Candidates(NamedTuple):
     starts: Ints2D
 
 
+class Strides(State):
+    step: int  # each is a multiple of this
+    longest: int  # in steps
+
+
 @subroutine
-def _stride(stream: Ints, reach: int) -> int:
-    """A step of either sign. Each order of magnitude up to `reach` is as likely as the next."""
-    length = int(math.exp(uniform(stream) ** 2 * math.log(reach + 1.0)))
+def _stride(stream: Ints, strides: Strides) -> int:
+    """A step of either sign. Each order of magnitude is as likely as the next."""
+    length = strides.step * int(math.exp(uniform(stream) ** 2 * math.log(strides.longest + 1.0)))
     return length if below(stream, 2) else -length
 
 
@@ -65,12 +71,12 @@ def _follow(network: Network, modes: Ints, times: Ints, releases: Ints, earlier:
 
 @subroutine
 def _change_release(
-    network: Network, stream: Ints, modes: Ints, times: Ints, releases: Ints, reach: int
+    network: Network, stream: Ints, modes: Ints, times: Ints, releases: Ints, strides: Strides
 ) -> None:
     """One activity gets another release time: a stride away, beside another activity, or 0."""
     size = len(times)
     activity, other, kind = 1 + below(stream, size - 1), below(stream, size), below(stream, 8)
-    release = times[activity] + _stride(stream, reach)
+    release = times[activity] + _stride(stream, strides)
     if kind == 0:
         releases[activity] = 0
         return
@@ -84,9 +90,9 @@ def _change_release(
 
 
 @subroutine
-def _shift_block(stream: Ints, times: Ints, releases: Ints, reach: int) -> None:
+def _shift_block(stream: Ints, times: Ints, releases: Ints, strides: Strides) -> None:
     """All that start between two activities move by the same stride."""
-    size, stride = len(times), _stride(stream, reach)
+    size, stride = len(times), _stride(stream, strides)
     one, other = (
         times[below(stream, size)],
         times[below(stream, size) if below(stream, 2) else size - 1],
@@ -109,7 +115,9 @@ def _drop_releases(stream: Ints, releases: Ints) -> None:
 
 
 @subroutine
-def _vary(direction: Direction, moves: Moves, batch: Candidates, row: int, reach: int) -> bool:
+def _vary(
+    direction: Direction, moves: Moves, batch: Candidates, row: int, strides: Strides
+) -> bool:
     """Make one move in a row. False if it overspends a budget."""
     order, modes, releases, times = (
         batch.orders[row],
@@ -123,9 +131,9 @@ def _vary(direction: Direction, moves: Moves, batch: Candidates, row: int, reach
     if kind == 6:
         _drop_releases(moves.stream, releases)
     elif kind < 9:
-        _shift_block(moves.stream, times, releases, reach)
+        _shift_block(moves.stream, times, releases, strides)
     else:
-        _change_release(direction.network, moves.stream, modes, times, releases, reach)
+        _change_release(direction.network, moves.stream, modes, times, releases, strides)
     # Left in its place in the list, the activity pushes its rivals; sorted, it goes behind them.
     if below(moves.stream, 3):
         sort_by(order[1 : len(order) - 1], times)
@@ -154,7 +162,7 @@ def find_neighbours(
     batch: Candidates,
     attempts: int,
     deadline: int,
-    reach: int,
+    strides: Strides,
 ) -> int:
     """Fill the batch from the top with feasible neighbours that differ. Returns how many."""
     found = 0
@@ -163,7 +171,7 @@ def find_neighbours(
         copy_into(batch.modes[found], current.modes[0])
         copy_into(batch.releases[found], current.releases[0])
         copy_into(batch.starts[found], current.starts[0])
-        if _vary(direction, moves, batch, found, reach) and _decode(
+        if _vary(direction, moves, batch, found, strides) and _decode(
             direction, batch, found, deadline
         ):
             differs = 0

@@ -1,4 +1,4 @@
-"""The search for objectives that offer their form: one cooling of annealing after another."""
+"""The search for objectives that offer their form: one cooling after another."""
 
 from __future__ import annotations
 
@@ -7,14 +7,17 @@ import math
 import numpy as np
 
 from hiveplan import INFEASIBLE, PluginError, Population, Search
-from hiveplan.kernels import Ints
+from hiveplan.kernels import Ints, time_step
 from hiveplan.protocols import Step
+from hiveplan.traits import ObjectiveTraits
+from hiveplan_plugins.improvers.coarse import coarse
 from hiveplan_plugins.improvers.start_annealing.cooling import Cooling, CoolingPlan, Found
 from hiveplan_plugins.improvers.start_annealing.tables import (
     Tables,
     affordable,
     least_cost,
     tabulate,
+    turns_within_steps,
     wants_later,
 )
 
@@ -30,6 +33,7 @@ class TableSearch:
 
     def __init__(self, search: Search, fallback: Step) -> None:
         self._search, self._fallback = search, fallback
+        self._step, self._coarse = 1, search.compact
         self._tables: list[Tables] | None = None
         self._cooling: Cooling | None = None
         self._best_when_begun = math.inf
@@ -39,13 +43,13 @@ class TableSearch:
         if search.best is None or effort == 0:
             return 0.05 * (effort > 0)
         if self._tables is None:
-            self._tables = self._tabulated(max(search.best.starts))
+            self._tabulate(max(search.best.starts))
         if self._tables and (self._cooling is None or self._cooling.ended):
             plan = self._plan_for_front() if search.front else self._plan_for_best()
             if plan.starts.max() < plan.tables.by_start.shape[2]:
-                self._cooling = Cooling(search.compact, plan)
+                self._cooling = Cooling(self._coarse, plan)
             else:
-                self._tables = self._tabulated(int(plan.starts.max()))
+                self._tabulate(int(plan.starts.max()) * self._step)
             if search.front and search.rng.random() < _NEIGHBOURS_OF_FRONT:
                 self._fallback(offered, effort)
             return 1.0
@@ -55,24 +59,37 @@ class TableSearch:
             self._hand_in(found)
         return 1.0
 
-    def _tabulated(self, last_start: int) -> list[Tables]:
+    def _tabulate(self, last_start: int) -> None:
+        """In the longest periods that hide no best start."""
+        search, problem = self._search, self._search.problem
+        for step in _divisors(math.gcd(time_step(problem), search.deadline or 0)):
+            self._step, self._tables = step, self._in_steps(last_start // step, step)
+            if not self._tables:
+                return
+            times = step * np.arange(self._tables[0].by_start.shape[2])
+            each_turns = (turns_within_steps(e, problem, times, step) for e in search.objectives)
+            if step == 1 or not any(each_turns):
+                break
+        self._coarse = coarse(search, self._step)
+        if search.front is None:
+            search.prove_cost(least_cost(search.objective, problem, search.deadline))
+
+    def _in_steps(self, last_start: int, step: int) -> list[Tables]:
         """Up to the deadline, or else for as long as waiting pays."""
         search, problem = self._search, self._search.problem
-        wanted = problem.project.horizon if search.deadline is None else search.deadline
-        cut_short = not affordable(problem, wanted)
-        times = 2 + max(last_start, min(wanted, 2 * last_start) if cut_short else wanted)
-        while affordable(problem, times):
-            tables = [tabulate(objective, problem, times) for objective in search.objectives]
-            if times > (search.deadline or math.inf) or not any(map(wants_later, tables)):
-                if len(tables) == 1:
-                    search.prove_cost(least_cost(tables[0], problem, search.deadline))
+        wanted = (problem.project.horizon if search.deadline is None else search.deadline) // step
+        cut_short = not affordable(problem, wanted, step)
+        count = 2 + max(last_start, min(wanted, 2 * last_start) if cut_short else wanted)
+        while affordable(problem, count, step):
+            times = step * np.arange(count)
+            tables = [tabulate(each, problem, times, step) for each in search.objectives]
+            if count * step > (search.deadline or math.inf) or not any(map(wants_later, tables)):
                 return tables
-            times *= 2
+            count *= 2
         return []
 
     def _plan_for_best(self) -> CoolingPlan:
-        search, problem = self._search, self._search.compact.problem
-        best = search.compact.best
+        search, problem, best = self._search, self._coarse.problem, self._coarse.best
         assert self._tables and best
         modes, starts = np.array(best.modes), np.array(best.starts)
         if search.best_cost == self._best_when_begun:
@@ -88,7 +105,7 @@ class TableSearch:
 
         Maximum lags can wall off choices of modes that no small move gets to.
         """
-        search, problem = self._search.compact, self._search.compact.problem
+        search, problem = self._coarse, self._coarse.problem
         labels = problem.cycle_structures
         walled = (np.bincount(labels)[labels] > 1) & (problem.mode_counts > 1)
         if not walled.any():
@@ -112,10 +129,10 @@ class TableSearch:
         spans = np.maximum(np.ptp(front.values, axis=0), 0.05 * np.abs(front.values[point]))
         weights = (rng.dirichlet(np.full(len(spans), 0.5)) + 1e-3) / np.where(spans > 0, spans, 1)
         modes = search.problem.renumbering.to_compact(front.modes[point])
-        starts, latest_end = front.starts[point], self._latest_end
+        starts, latest_end = front.starts[point] // self._step, self._latest_end
         if rng.random() < 0.7:
             latest_end = min(latest_end, max(0, int(starts[-1] + rng.integers(-1, 3))))
-            weights[[getattr(each, "is_makespan", False) for each in search.objectives]] *= 0.01
+            weights[[ObjectiveTraits.of(each).is_makespan for each in search.objectives]] *= 0.01
         parts = zip(*self._tables, strict=True)
         blend = Tables(*(np.tensordot(weights, np.array(each), 1) for each in parts))
         moves = _MOVES_FOR_FRONT * search.problem.size * min(search.problem.size, 50)
@@ -124,12 +141,12 @@ class TableSearch:
     @property
     def _latest_end(self) -> int:
         assert self._tables
-        last, deadline = self._tables[0].by_start.shape[2] - 1, self._search.deadline
+        last, deadline = self._tables[0].by_start.shape[2] - 1, self._coarse.deadline
         return last if deadline is None else min(last, deadline)
 
     def _hand_in(self, found: Found) -> None:
         search = self._search
-        cost = search.compact.submit(found.modes, found.starts)
+        cost = self._coarse.submit(found.modes, found.starts)
         if cost >= INFEASIBLE:
             # The objective rejects what its form allows, so only calling it can tell.
             self._tables = []
@@ -139,3 +156,9 @@ class TableSearch:
                 f"objective '{name}' gives a schedule the cost {cost:.10g}, but its form gives "
                 f"{found.cost:.10g}. The two must agree"
             )
+
+
+def _divisors(number: int) -> list[int]:
+    """The largest first."""
+    small = [each for each in range(1, math.isqrt(number) + 1) if number % each == 0]
+    return sorted({*small, *(number // each for each in small)}, reverse=True)

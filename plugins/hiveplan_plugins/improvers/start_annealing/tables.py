@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hiveplan import CostForm, PluginError, Problem
-from hiveplan.kernels import Floats2D, Floats3D
+from hiveplan.kernels import Floats2D, Floats3D, Ints
 from hiveplan.protocols import Objective
+from hiveplan.traits import ObjectiveTraits
 
 _MOST_CELLS = 8_000_000
 # Loads are kept period by period, which is too slow where activities last longer than this.
@@ -36,21 +37,24 @@ def load_count(problem: Problem) -> int:
     return int((most + demands.max(axis=(0, 1), initial=0)).max(initial=0)) + 2
 
 
-def affordable(problem: Problem, times: int) -> bool:
+def affordable(problem: Problem, times: int, step: int) -> bool:
     network = problem.network
     cells = network.durations.size * times + len(network.capacities) * (times + load_count(problem))
-    return cells <= _MOST_CELLS and network.durations.mean() <= _LONGEST_MEAN_DURATION
+    return cells <= _MOST_CELLS and network.durations.mean() <= _LONGEST_MEAN_DURATION * step
 
 
-def tabulate(objective: Objective, problem: Problem, times: int) -> Tables:
-    """Costs by the compact problem's modes. Infinity stands for a start that is ruled out."""
+def tabulate(objective: Any, problem: Problem, times: Ints, step: int = 1) -> Tables:
+    """Costs by the compact problem's modes, and of a load that lasts `step` periods.
+
+    Infinity stands for a start that is ruled out.
+    """
     name = f"objective '{getattr(objective, '__name__', type(objective).__name__)}'"
     loads, resources = load_count(problem), len(problem.network.capacities)
-    form = objective.form(problem, np.arange(times), np.arange(loads))  # type: ignore[attr-defined]
+    form = objective.form(problem, times, np.arange(loads))
     if not isinstance(form, CostForm):
         raise PluginError(f"the form of {name} must return a hiveplan.CostForm")
-    sign = -1.0 if getattr(objective, "maximise", False) else 1.0
-    shapes = (*problem.network.durations.shape, times), (resources, loads), (resources, loads)
+    sign = -1.0 if ObjectiveTraits.of(objective).maximise else 1.0
+    shapes = (*problem.network.durations.shape, len(times)), *[(resources, loads)] * 2
     by_start, by_load, by_peak = (
         sign * _filled(getattr(form, part), shape, f"{part} in the form of {name}")
         for part, shape in zip(Tables._fields, shapes, strict=True)
@@ -62,7 +66,7 @@ def tabulate(objective: Objective, problem: Problem, times: int) -> Tables:
     compact = np.take_along_axis(by_start, in_full[:, :, None], axis=1)
     compact = compact[:, : problem.compact.network.durations.shape[1]]
     compact[~problem.compact.usable_modes] = np.inf
-    return Tables(*map(np.ascontiguousarray, (compact, by_load, by_peak)))
+    return Tables(*map(np.ascontiguousarray, (compact, step * by_load, by_peak)))
 
 
 def wants_later(tables: Tables) -> bool:
@@ -71,13 +75,25 @@ def wants_later(tables: Tables) -> bool:
     return bool((cheapest[:, -1] < cheapest[:, :-1].min(axis=1)).any())
 
 
-def least_cost(tables: Tables, problem: Problem, deadline: int | None) -> float:
-    """A cost that no schedule beats: each activity's cheapest, if the tables show them all."""
-    if tables.by_load.any() or tables.by_peak.any():
+def turns_within_steps(objective: Objective, problem: Problem, times: Ints, step: int) -> bool:
+    """Whether some start's cost stops falling or begins to rise between two of these times."""
+    first, second, before_last, last = (
+        tabulate(objective, problem, times + offset).by_start for offset in (0, 1, step - 1, step)
+    )
+    with np.errstate(invalid="ignore"):
+        leaving, arriving = second - first, last - before_last
+        kink = arriving - leaving > 1e-9 * abs(first)
+        return bool((kink & (leaving <= 0) & (arriving >= 0) & np.isfinite(arriving)).any())
+
+
+def least_cost(objective: Objective, problem: Problem, deadline: int | None) -> float:
+    """A cost that no schedule beats: each activity's cheapest, if a table can show them all."""
+    if deadline is None or problem.network.durations.size * deadline > _MOST_CELLS:
         return -np.inf
-    if deadline is None or deadline >= tables.by_start.shape[2] or not _all_start_by_end(problem):
+    tables = tabulate(objective, problem, np.arange(deadline + 1))
+    if tables.by_load.any() or tables.by_peak.any() or not _all_start_by_end(problem):
         return -np.inf
-    return float(tables.by_start[:, :, : deadline + 1].min(axis=(1, 2)).sum())
+    return float(tables.by_start.min(axis=(1, 2)).sum())
 
 
 def _all_start_by_end(problem: Problem) -> bool:
