@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from hiveplan.floats.timing import NEVER, Edge, Load, Point, Timing, Use
+from hiveplan.floats.hand_overs import hand_overs
+from hiveplan.floats.timing import Edge, Timing
 
 # Before their planned dates, tightly linked tasks on different calendars may never come to rest.
 _MOST_PASSES = 200
@@ -30,14 +30,6 @@ class Float(NamedTuple):
     late_finish: int
 
 
-@dataclass
-class _Units:
-    """Some of a resource, with its next `use`."""
-
-    amount: int
-    use: Use
-
-
 def floats(timing: Timing) -> list[Float]:
     starts, end = timing.starts, timing.end
     links = [[e for e in own if not _is_pin(timing, e)] for own in timing.leaving]
@@ -45,7 +37,8 @@ def floats(timing: Timing) -> list[Float]:
     limits = _limits(timing, min(finish, starts[end]), dues=True)
     edges, late = [list(own) for own in links], list(limits)
     _pass_backwards(timing, edges, late)
-    _hand_over(timing, edges, late)
+    for edge in hand_overs(timing, late, lambda activity: _relax(timing, edges, late, activity)):
+        edges[edge.first.activity].append(edge)
     _pass_backwards(timing, edges, late)
     buffered = _limits(timing, starts[end], dues=False)
     _pass_backwards(timing, edges, buffered)
@@ -89,7 +82,7 @@ def _limits(timing: Timing, end: int, *, dues: bool) -> list[int]:
 def _relax(timing: Timing, edges: list[list[Edge]], late: list[int], activity: int) -> bool:
     before = late[activity]
     for edge in () if _is_fixed(timing, activity) else edges[activity]:
-        late[activity] = min(late[activity], timing.latest_for(edge, late[edge.second.activity]))
+        late[activity] = min(late[activity], timing.latest_for(edge, late))
     return late[activity] < before
 
 
@@ -102,55 +95,13 @@ def _pass_backwards(timing: Timing, edges: list[list[Edge]], late: list[int]) ->
             return
 
 
-def _hand_over(timing: Timing, edges: list[list[Edge]], late: list[int]) -> None:
-    """Adds an edge from each use of a resource to the next use of the same units."""
-    pools, uses = [], []
-    for load in timing.loads:
-        most = max(level for _, level in load.resource.steps)
-        pools.append([_Units(most, Use(NEVER, NEVER, most, Point(0, NEVER), Point(0)))])
-        uses += [(use, pools[-1]) for use in (*load.uses, *_absences(load, most))]
-
-    def needed_at(units: _Units) -> int:
-        takes = units.use.takes
-        return timing.when(takes, late[takes.activity])
-
-    for use, pool in sorted(uses, key=lambda each: -each[0].end):
-        activity, left = use.gives.activity, use.amount
-        _relax(timing, edges, late, activity)
-        wanted = timing.when(use.gives, late[activity])
-        free = [(needed_at(units), units) for units in pool if units.use.begin >= use.end]
-        # Its own units first, then the tightest that leave it its float, then the roomiest.
-        free.sort(key=lambda each: (each[0] < wanted, abs(each[0] - wanted)))
-        if activity:
-            free.sort(key=lambda each: each[1].use.takes.activity != activity)
-        for _, units in free:
-            taken = min(left, units.amount)
-            units.amount, left = units.amount - taken, left - taken
-            if units.use.begin < NEVER and activity not in (0, units.use.takes.activity):
-                edges[activity].append(Edge(use.gives, units.use.takes))
-            if not left:
-                break
-        pool[:] = [*(units for units in pool if units.amount), _Units(use.amount, use)]
-        _relax(timing, edges, late, activity)
-
-
-def _absences(load: Load, most: int) -> list[Use]:
-    """What is missing at times, as uses by the project's start, which never moves."""
-    steps = itertools.pairwise([*load.resource.steps, (NEVER, 0)])
-    return [
-        Use(begin, end, most - level, Point(0, begin), Point(0, end))
-        for (begin, level), (end, _) in steps
-        if level < most
-    ]
-
-
 def _latest_alone(
     timing: Timing, activity: int, links: list[Edge], planned: list[int], limit: int
 ) -> int:
     """The latest start with every other task as planned."""
     if _is_fixed(timing, activity):
         return limit
-    latest = min([limit, *(timing.latest_for(e, planned[e.second.activity]) for e in links)])
+    latest = min([limit, *(timing.latest_for(e, planned) for e in links)])
     finish, time = timing.finish(activity), timing.times[activity]
     for load, amount in timing.needs[activity]:
         span = timing.finishes[activity], timing.when(finish, latest)

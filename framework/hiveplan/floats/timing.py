@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import bisect
-import itertools
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from hiveplan.model.project import Arc, Project
@@ -45,21 +43,29 @@ class Use(NamedTuple):
 
 
 class Load:
-    """What the uses leave free of a renewable resource, as steps."""
+    """What is free of a renewable resource, as steps. `released` says who lets go of it when."""
 
     def __init__(self, resource: Resource, uses: list[Use]) -> None:
         self.resource, self.uses = resource, uses
-        changes: Counter[int] = Counter()
-        for (_, before), (time, level) in itertools.pairwise([(0, 0), *resource.steps]):
-            changes[time] += level - before
+        self._times = [*(time for time, _ in resource.steps), NEVER]
+        self._free = [level for _, level in resource.steps]
         self.released: dict[int, list[int]] = {}
-        for use in uses:
-            changes[use.begin] -= use.amount
-            changes[use.end] += use.amount
+        for use in sorted(uses):
+            self.take(use.begin, use.end, use.amount)
             self.released.setdefault(use.end, []).append(use.gives.activity)
-        self._times = sorted(changes)
-        self._free = list(itertools.accumulate(changes[time] for time in self._times))
-        self._times.append(NEVER)
+
+    def take(self, begin: int, end: int, amount: int) -> None:
+        for step in range(self._step_from(begin), self._step_from(end)):
+            self._free[step] -= amount
+
+    def step_after(self, time: int) -> int:
+        return self._times[bisect.bisect_right(self._times, time)]
+
+    def _step_from(self, time: int) -> int:
+        if self._times[step := bisect.bisect_left(self._times, time)] != time:
+            self._times.insert(step, time)
+            self._free.insert(step, self._free[step - 1])
+        return step
 
     def shortages(
         self, amount: int, time: WorkingTime, first: int, last: int, *, backwards: bool = False
@@ -80,6 +86,7 @@ class Timing:
     """`leaving` and `arriving` hold each activity's links, and `needs` its loads with amounts."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
+        project = schedule.staffed(project)
         self.project, self.schedule, self.starts = project, schedule, schedule.starts
         self.modes, self.finishes = schedule.chosen_modes(project), schedule.finishes(project)
         self.entries = [project.record.entry(each.name) for each in project.activities]
@@ -87,7 +94,8 @@ class Timing:
         self.times = [project.working_time(*each) for each in enumerate(schedule.modes)]
         self.leaving: list[list[Edge]] = [[] for _ in self.starts]
         self.arriving: list[list[Edge]] = [[] for _ in self.starts]
-        for edge in map(self._edge, project.arcs):
+        self.links = list(map(self._edge, project.arcs))
+        for edge in self.links:
             self.leaving[edge.first.activity].append(edge)
             self.arriving[edge.second.activity].append(edge)
         self.loads: list[Load] = []
@@ -107,24 +115,29 @@ class Timing:
         time = self.times[point.activity]
         return time.start(by, point.done) if point.ends else time.start(by + 1, point.done + 1)
 
-    def latest_for(self, edge: Edge, second_start: int) -> int:
+    def latest_for(self, edge: Edge, starts: Sequence[int]) -> int:
         """The last start of the edge's first activity."""
-        arrives = self.when(edge.second, second_start)
+        arrives = self.when(edge.second, starts[edge.second.activity])
         leaves = edge.time.time_of(edge.time.worked(arrives) - edge.lag)
         return self.latest_start(edge.first, leaves)
 
-    def earliest_for(self, edge: Edge) -> int:
-        """The first start of the edge's second activity, with the first as planned."""
-        leaves = self.when(edge.first, self.starts[edge.first.activity])
+    def earliest_for(self, edge: Edge, starts: Sequence[int] = ()) -> int:
+        """The first start of the edge's second activity. Without `starts`, all is as planned."""
+        leaves = self.when(edge.first, (starts or self.starts)[edge.first.activity])
         arrives = edge.time.time_of(edge.time.worked(leaves) + edge.lag - 1) + 1
         time = self.times[edge.second.activity]
         if edge.second.ends:
             return time.start_to_reach(arrives, edge.second.done)
-        return time.next_start(arrives)
+        return time.time_of(time.worked(arrives) - edge.second.done)
 
     def finish(self, activity: int) -> Point:
         duration = self.modes[activity].duration
         return Point(activity, duration, duration > 0)
+
+    def spans(self, activity: int, start: int, resource: Resource) -> Iterable[tuple[int, int]]:
+        """When it would have the resource."""
+        whole = start, self.when(self.finish(activity), start)
+        return [whole] if resource.held else self.times[activity].stretches(*whole)
 
     def counted_in(self, activity: int) -> WorkingTime:
         """The time in which its float counts: its own, and for a milestone the plan's."""
@@ -148,8 +161,7 @@ class Timing:
         uses = []
         for activity, amount in amounts.items():
             time, start = self.times[activity], self.starts[activity]
-            whole = start, self.finishes[activity]
-            for begin, end in [whole] if resource.held else time.stretches(*whole):
+            for begin, end in self.spans(activity, start, resource):
                 takes = Point(activity, time.between(start, begin))
                 gives = Point(activity, time.between(start, end), ends=True)
                 uses.append(Use(begin, end, amount, takes, gives))

@@ -37,6 +37,11 @@ class Clock:
         time = WorkingTime(self.calendar.own, self.calendar, self.calendar.period_minutes)
         return time.between(first, last)
 
+    def late(self, due: float, finish: int) -> float:
+        """As `worked`, but a finish in the time off after `due` is late too."""
+        whole = math.floor(due)
+        return self.worked(whole, finish) - (due - whole) or finish - due
+
     def units(self, periods: float) -> float:
         units = round(periods / self.periods_per_unit, 4)
         return int(units) if units == int(units) else units

@@ -70,21 +70,26 @@ def _beyond_links(project: Project, clock: Clock, periods: int) -> str:
 def missed_due_dates(project: Project, schedule: Schedule) -> list[str]:
     """Of dates that limit nothing, such as Project's deadlines. The worst come first."""
     dues = {n: project.record.entry(each.name).due for n, each in enumerate(project.activities)}
+    dues[end := len(dues) - 1] = project.record.due
     if not any(due is not None for due in dues.values()):
         return []
-    clock, finishes = Clock(project.calendar), Timeline(project, schedule).finishes
+    clock, timeline = Clock(project.calendar), Timeline(project, schedule)
+    finishes = [*timeline.finishes[:end], timeline.last_finish]
     late = {
-        n: finishes[n] - due for n, due in dues.items() if due is not None and finishes[n] > due
+        n: clock.late(due, finishes[n])
+        for n, due in dues.items()
+        if due is not None and finishes[n] > due
     }
-    groups: dict[tuple[str, str], list[str]] = {}
+    groups: dict[tuple[str, str, bool], list[str]] = {}
     for n in sorted(late, key=lambda each: -late[each]):
-        missed = long_text(clock.finish(dues[n] or 0)), clock.span(late[n])
-        groups.setdefault(missed, []).append(f"'{project.activities[n].name}'")
+        missed = long_text(clock.finish(dues[n] or 0)), clock.own.span(late[n])
+        name = f"'{project.activities[n].name}'"
+        groups.setdefault((*missed, n == end), []).append("The project" if n == end else name)
     return [
         f"{names[0]} is due on {day}, and misses that by {span}."
         if len(names) == 1
         else f"{', '.join(names)} are due on {day}, and miss that by {span}."
-        for (day, span), names in groups.items()
+        for (day, span, _), names in groups.items()
     ]
 
 

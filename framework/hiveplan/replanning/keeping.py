@@ -68,15 +68,15 @@ class Keeping:
 
     def _nearer(self, found: Schedule, end: int) -> Iterator[Schedule]:
         """Feasible schedules with this end that move less than the one found, the best first."""
-        problem, pairs = self._run.problem, zip(found.starts, self._before, strict=True)
+        project, pairs = self._run.problem.project, zip(found.starts, self._before, strict=True)
         wanted = [start if was is None else was for start, was in pairs]
         wanted[-1] = end
         orders = [found]
         for modes in dict.fromkeys((self._modes, found.modes)):
-            orders += in_wanted_order(problem, replace(found, modes=modes), wanted)
-        candidates = [each for order in orders for each in retimed(problem, order, wanted)]
+            orders += in_wanted_order(project, replace(found, modes=modes), wanted)
+        candidates = [each for order in orders for each in retimed(project, order, wanted)]
         if end == found.makespan and not self._run.earlier:
-            candidates += [one_by_one(problem.project, each, wanted) for each in candidates]
+            candidates += [one_by_one(project, each, wanted) for each in candidates]
         for each in sorted(dict.fromkeys(candidates), key=self._distance):
             if self._distance(each) < self._distance(found) and not self._run.faults(each):
                 yield each
@@ -129,5 +129,5 @@ class Keeping:
 
 
 def _in_order(schedule: Schedule, found: Schedule, run: StageRun) -> bool:
-    lengths, starts = [m.duration for m in found.chosen_modes(run.problem.project)], schedule.starts
-    return all(starts[a] + lengths[a] <= starts[b] for a, b in run.problem.handovers(found))
+    finishes, starts = schedule.finishes(run.problem.project), schedule.starts
+    return all(finishes[a] <= starts[b] for a, b in run.problem.handovers(found))

@@ -27,7 +27,10 @@ class Links:
         project = problem.project
         by_hand = [project.record.entry(each.name).by_hand for each in project.activities]
         pins = [by_hand[a.source] and not (a.target or a.from_finish) for a in problem.arcs]
-        self.limits = ~self.minimum & ~np.array(pins, bool)
+        # A deadline that the plan already misses only holds the task where it is.
+        late = [each.name in project.record.deadlines_moved for each in project.activities]
+        missed = [late[a.source] and a.from_finish and not a.target for a in problem.arcs]
+        self.limits = ~self.minimum & ~np.array(pins, bool) & ~np.array(missed, bool)
         self.places = np.argsort(problem.network.topological_order)
 
     def edges(self, modes: Ints) -> Ints2D:
