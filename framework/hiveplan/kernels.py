@@ -27,6 +27,14 @@ from hiveplan.arrays.scale import (
 )
 from hiveplan.arrays.slack import SlackWorkspace, compute_free_slack, compute_total_slack
 from hiveplan.arrays.supply import check_budgets, within_capacity
+from hiveplan.arrays.working import (
+    arc_allows,
+    finish_of,
+    next_work,
+    start_allowed,
+    time_of,
+    worked_by,
+)
 from hiveplan.jit.arrays import (
     FixedInts,
     FixedInts2D,
@@ -60,6 +68,7 @@ __all__ = [
     "Paths",
     "SlackWorkspace",
     "State",
+    "arc_allows",
     "below",
     "budget_excess",
     "budget_units",
@@ -72,6 +81,7 @@ __all__ = [
     "copy_into",
     "fill",
     "find_cycle",
+    "finish_of",
     "flexible_activities",
     "gumbel_noise",
     "heads_for",
@@ -79,16 +89,20 @@ __all__ = [
     "ints",
     "kernel",
     "new_paths",
+    "next_work",
     "random_stream",
     "renewable_work",
     "slack_workspace",
     "sort_by",
+    "start_allowed",
     "subroutine",
+    "time_of",
     "time_step",
     "time_unit",
     "uniform",
     "weigh_arcs",
     "within_capacity",
+    "worked_by",
 ]
 
 if not TYPE_CHECKING:

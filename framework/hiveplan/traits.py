@@ -39,6 +39,7 @@ class Features:
     constraints: bool = False
     capacity_changes: bool = False
     any_decoder: bool = False
+    calendars: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

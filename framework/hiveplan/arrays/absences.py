@@ -11,6 +11,7 @@ from dataclasses import replace
 from hiveplan import limits
 from hiveplan.model.project import Activity, Arc, Mode, Project
 from hiveplan.model.resource import Resource
+from hiveplan.model.working_time import ELAPSED
 
 
 def with_absences(project: Project) -> tuple[Project, list[int]]:
@@ -29,10 +30,10 @@ def with_absences(project: Project) -> tuple[Project, list[int]]:
         if any(missing):
             # What is missing is not consumed, so budgets get columns of their own.
             demands = (*missing, *[0] * len(missing))
-            absences.append(Mode(min(end - start, limits.NUMBER), demands))
+            absences.append(Mode(min(end - start, limits.NUMBER), demands, calendars=(ELAPSED,)))
             starts.append(start)
     resources = [
-        Resource(f"capacity {k}", peaks[k]) if each.steps else None
+        Resource(f"capacity {k}", peaks[k], held=each.held) if each.steps else None
         for k, each in enumerate(project.resources)
     ]
     resources += [
@@ -47,6 +48,11 @@ def with_absences(project: Project) -> tuple[Project, list[int]]:
         )
 
     modes = [restated(each.modes, 2) for each in project.activities]
+    if project.has_calendars:
+        modes = [
+            tuple(replace(mode, calendars=project.calendars_of(n, m)) for m, mode in enumerate(row))
+            for n, row in enumerate(modes)
+        ]
     modes[last:last] = [restated((each,), 1) for each in absences]
     moved = {last: last + len(absences)}
     arcs = [
@@ -57,5 +63,11 @@ def with_absences(project: Project) -> tuple[Project, list[int]]:
     ]
     for number, start in enumerate(starts, last):
         arcs += [Arc(0, number, ((start,),)), Arc(number, 0, ((-start,),), maximum=True)]
-    activities = tuple(Activity(str(number), each) for number, each in enumerate(modes))
-    return Project(activities, tuple(filter(None, resources)), tuple(arcs), project.name), starts
+    activities = tuple(
+        Activity(str(number), each, ignores_resource_calendars=True)
+        for number, each in enumerate(modes)
+    )
+    steady = Project(activities, tuple(filter(None, resources)), tuple(arcs), project.name)
+    if project.has_calendars:
+        steady = replace(steady, calendar=project.calendar, calendars=project.calendars)
+    return steady, starts

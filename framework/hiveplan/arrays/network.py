@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.calendars import Calendars, build_calendars, relaxed_lags
 from hiveplan.arrays.graph import topological_order
 from hiveplan.jit.arrays import FixedInts, FixedInts2D, FixedInts3D, Ints, ints
 from hiveplan.model.links import link_of
@@ -22,6 +23,9 @@ class Network(NamedTuple):
 
     `capacities` holds the most that each resource ever has. If any changes, row `k` of
     `change_capacities` holds from `change_times[k]` on; otherwise the two are empty.
+
+    With several `calendars`, work pauses: `durations` count working time, and `lags` are only the
+    least that each can be. `finish_of` and `start_allowed` give what holds from a given start.
     """
 
     mode_counts: FixedInts
@@ -41,6 +45,7 @@ class Network(NamedTuple):
     topological_order: FixedInts
     change_times: FixedInts = ints(0)
     change_capacities: FixedInts2D = ints(0, 0)  # step, renewable resource
+    calendars: Calendars = Calendars()
 
 
 class ArcOrder(NamedTuple):
@@ -84,6 +89,10 @@ def build_network(project: Project, layout: ArcOrder) -> tuple[Network, tuple[Ar
         change_times=_fixed(project.change_times),
         change_capacities=_fixed(steps).reshape(len(steps), len(renewable)),
     )
+    if project.has_calendars:
+        calendars = build_calendars(project, arcs, network.durations, network.lags)
+        least = relaxed_lags(calendars, network.durations, sources, targets)
+        network = network._replace(calendars=calendars, lags=_fixed(least))
     return network, arcs
 
 

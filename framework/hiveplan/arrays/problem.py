@@ -21,6 +21,7 @@ from hiveplan.arrays.narrowing import Mask, Renumbering, with_modes
 from hiveplan.arrays.network import ArcOrder, build_network, order_arcs
 from hiveplan.arrays.paths import longest_paths, new_paths
 from hiveplan.arrays.slack import SlackWorkspace, find_handovers, measure_slack, new_slack_workspace
+from hiveplan.arrays.working import find_finishes
 from hiveplan.jit.arrays import FixedInts, Ints, Ints2D, ints
 from hiveplan.model.project import Project
 from hiveplan.model.schedule import Schedule
@@ -75,7 +76,16 @@ class Problem:
         return table[np.arange(self.size), np.asarray(modes)]
 
     def finishes(self, modes: ArrayLike, starts: ArrayLike) -> Ints2D:
-        return np.asarray(starts) + self.chosen(self.network.durations, modes)
+        """Later than start plus duration where work pauses."""
+        plain = np.asarray(starts) + self.chosen(self.network.durations, modes)
+        if not self.network.calendars.several:
+            return plain
+        rows = (
+            np.broadcast_to(each, plain.shape).reshape(-1, self.size) for each in (modes, starts)
+        )
+        chosen, times = validation.schedules(self.network, next(rows), next(rows))
+        find_finishes(self.network, chosen, times, finishes := ints(*chosen.shape))
+        return finishes.reshape(plain.shape)
 
     @functools.cached_property
     def successors(self) -> tuple[tuple[int, ...], ...]:

@@ -8,9 +8,11 @@ import numpy as np
 
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.paths import weigh_arcs
+from hiveplan.arrays.paused_slack import free_slack_with_pauses, total_slack_with_pauses
+from hiveplan.arrays.working import finish_of
 from hiveplan.jit.arrays import Ints, Ints2D, ints
 from hiveplan.jit.compiler import kernel, subroutine
-from hiveplan.jit.loops import sort_by
+from hiveplan.jit.loops import fill, sort_by
 
 
 class SlackWorkspace(NamedTuple):
@@ -25,6 +27,7 @@ class SlackWorkspace(NamedTuple):
     takers: Ints
     load: Ints
     slack: Ints
+    interleaved: Ints  # 1 for an activity that no flow serves, as it shares units by pausing
 
 
 def new_slack_workspace(network: Network, finish_anchored: Ints) -> SlackWorkspace:
@@ -39,6 +42,7 @@ def new_slack_workspace(network: Network, finish_anchored: Ints) -> SlackWorkspa
         takers=ints(2 * size * resources),
         load=ints(size),
         slack=ints(size),
+        interleaved=ints(size),
     )
 
 
@@ -47,8 +51,8 @@ def _sort_events(network: Network, workspace: SlackWorkspace, modes: Ints, start
     # Ties go by activity number, so that the outcome does not depend on the previous call.
     size, keys = len(starts), workspace.load
     for activity in range(size):
-        workspace.finishes[activity] = (
-            starts[activity] + network.durations[activity, modes[activity]]
+        workspace.finishes[activity] = finish_of(
+            network, activity, modes[activity], starts[activity]
         )
         keys[activity] = starts[activity] * size + activity
     sort_by(workspace.by_start, keys)
@@ -58,11 +62,26 @@ def _sort_events(network: Network, workspace: SlackWorkspace, modes: Ints, start
 
 
 @subroutine
+def _mark_interleaved(
+    network: Network,
+    workspace: SlackWorkspace,
+    modes: Ints,
+    starts: Ints,
+    taker: int,
+    resource: int,
+) -> None:
+    for other in range(len(starts)):
+        if starts[other] <= starts[taker] < workspace.finishes[other]:
+            workspace.interleaved[other] |= network.demands[other, modes[other], resource] > 0
+
+
+@subroutine
 def _hand_over(network: Network, workspace: SlackWorkspace, modes: Ints, starts: Ints) -> int:
     """Find the resource order: each activity takes the units that have been idle longest."""
     count, size = 0, len(starts)
+    fill(workspace.interleaved, 0)
     for resource in range(len(network.capacities)):
-        idle, giver, released = network.capacities[resource], -1, 0
+        idle, giver, released, borrowed = network.capacities[resource], -1, 0, 0
         for taker in workspace.by_start:
             if workspace.finishes[taker] == starts[taker]:
                 continue
@@ -70,9 +89,14 @@ def _hand_over(network: Network, workspace: SlackWorkspace, modes: Ints, starts:
             while wanted > 0 and (idle > 0 or released < size):
                 if idle == 0:
                     giver = workspace.by_finish[released]
+                    if network.calendars.several and workspace.finishes[giver] > starts[taker]:
+                        _mark_interleaved(network, workspace, modes, starts, taker, resource)
+                        borrowed += wanted
+                        break
                     released += 1
                     if workspace.finishes[giver] > starts[giver]:
                         idle = network.demands[giver, modes[giver], resource]
+                        idle, borrowed = max(0, idle - borrowed), max(0, borrowed - idle)
                     continue
                 taken = min(idle, wanted)
                 idle -= taken
@@ -91,6 +115,10 @@ def compute_total_slack(
     _sort_events(network, workspace, modes, starts)
     handovers = _hand_over(network, workspace, modes, starts)
     slack, size = workspace.slack, len(starts)
+    if network.calendars.several:
+        givers, takers, fixed = workspace.givers, workspace.takers, workspace.interleaved
+        total_slack_with_pauses(network, modes, starts, givers, takers, handovers, fixed, slack)
+        return
     for activity in range(size):
         slack[activity] = max(0, starts[size - 1] - starts[activity])
     slack[0] = 0
@@ -150,6 +178,9 @@ def compute_free_slack(
     """How far each activity can overrun with no other start moved and no capacity exceeded."""
     _sort_events(network, workspace, modes, starts)
     slack, size = workspace.slack, len(starts)
+    if network.calendars.several:
+        free_slack_with_pauses(network, modes, starts, workspace.finishes, slack)
+        return
     for activity in range(size):
         slack[activity] = max(0, starts[size - 1] - workspace.finishes[activity])
     slack[0] = 0

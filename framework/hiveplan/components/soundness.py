@@ -22,6 +22,7 @@ class Aside(NamedTuple):
 
 
 _REASONS = {
+    "calendars": "assumes one calendar",
     "any_decoder": "would go round the recipe's decoder",
     "any_objective": "is sound only for the makespan",
     "constraints": "does not know the constraints",
@@ -36,15 +37,19 @@ def sound_for(
     capacity_changes: bool = False,
     any_decoder: bool = False,
     first_schedule: bool = False,
+    calendars: bool = False,
 ) -> Callable[[Declared], Declared]:
     """Declare what a preprocessor, improver or bound can serve, beyond a plain makespan search.
 
     It stands aside from any other search, and the result says so. An improver that can find a
     `first_schedule` works under any objective and constraints until the search has one.
+    A decoder, objective or constraint declares only `calendars`, and is refused without.
     """
 
     def declare(component: Any) -> Any:
-        component.sound_for = Features(any_objective, constraints, capacity_changes, any_decoder)
+        component.sound_for = Features(
+            any_objective, constraints, capacity_changes, any_decoder, calendars
+        )
         component.finds_first_schedule = first_schedule
         return component
 

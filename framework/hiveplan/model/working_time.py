@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
 
 from hiveplan.errors import InputError, unknown_name
-from hiveplan.model.calendar import WHOLE_DAY, Calendar, common_time
+from hiveplan.model.calendar import WHOLE_DAY, Calendar, Shifts, common_time
 
 ELAPSED = "elapsed time"
 """The name of the calendar that always works. The plan's own has the name ''."""
@@ -30,19 +31,20 @@ class WorkingTime:
     def __init__(
         self, calendar: Calendar | None = None, axis: Calendar | None = None, step: int = 1
     ) -> None:
-        self.calendar, self._axis, self._step = calendar, axis, step
+        self.calendar, self.axis, self.step = calendar, axis, step
+        self._spans: dict[Shifts, list[tuple[int, int]]] = {}
 
     def worked(self, time: int) -> int:
         """The working time from the plan's start until then."""
-        if self.calendar is None or self._axis is None:
+        if self.calendar is None or self.axis is None:
             return time
-        return self.calendar.minutes_until(self._axis.moment_at(time * self._step)) // self._step
+        return self.calendar.minutes_until(self.axis.moment_at(time * self.step)) // self.step
 
     def time_of(self, worked: int) -> int:
         """When work goes on once that much is done."""
-        if self.calendar is None or self._axis is None:
+        if self.calendar is None or self.axis is None:
             return worked
-        return self._axis.minutes_until(self.calendar.moment_at(worked * self._step)) // self._step
+        return self.axis.minutes_until(self.calendar.moment_at(worked * self.step)) // self.step
 
     def between(self, first: int, last: int) -> int:
         return self.worked(last) - self.worked(first)
@@ -66,17 +68,17 @@ class WorkingTime:
     @functools.cached_property
     def cycle(self) -> int:
         """The time after which its hours recur."""
-        if self.calendar is None or self._axis is None:
+        if self.calendar is None or self.axis is None:
             return 1
-        return len(self.calendar.cycle) * self._axis.minutes_in("day") // self._step
+        return len(self.calendar.cycle) * self.axis.minutes_in("day") // self.step
 
     @functools.cached_property
     def recurs_from(self) -> int:
         """The end of its last holiday or special day."""
-        if self.calendar is None or self._axis is None or not self.calendar.exceptions:
+        if self.calendar is None or self.axis is None or not self.calendar.exceptions:
             return 0
-        last = self._axis.minutes_until(max(self.calendar.exceptions))
-        return max(0, (last + self._axis.minutes_in("day")) // self._step)
+        last = self.axis.minutes_until(max(self.calendar.exceptions))
+        return max(0, (last + self.axis.minutes_in("day")) // self.step)
 
     def longest_span(self, work: int) -> int:
         """No less than the time that `work` takes, from any time after `recurs_from`."""
@@ -84,28 +86,29 @@ class WorkingTime:
 
     @functools.cached_property
     def _work_in_cycle(self) -> int:
-        days = self.calendar.cycle if self.calendar else [[(0, self._step)]]
-        return sum(end - begin for shifts in days for begin, end in shifts) // self._step
+        days = self.calendar.cycle if self.calendar else [[(0, self.step)]]
+        return sum(end - begin for shifts in days for begin, end in shifts) // self.step
 
     @functools.cached_property
     def digest(self) -> str:
         """The same for the same hours from the same start."""
         if (each := self.calendar) is None:
             return ""
-        hours = str(each.start), self._step, each.cycle, [*map(str, each.exceptions.items())]
+        hours = str(each.start), self.step, each.cycle, [*map(str, each.exceptions.items())]
         return hashlib.sha256(repr(hours).encode()).hexdigest()
 
     def stretches(self, first: int, last: int) -> Iterator[tuple[int, int]]:
         """The unbroken spans of working time between two times."""
-        calendar, axis, step = self.calendar, self._axis, self._step
+        calendar, axis, step = self.calendar, self.axis, self.step
         if calendar is None or axis is None or first >= last:
             yield from [(first, last)] * (first < last)
             return
         begin = end = first
         days = (axis.moment_at(time * step).toordinal() for time in (first, last))
         for day in map(date.fromordinal, range(next(days), next(days) + 1)):
-            for opens, closes in self._spans_on(day):
-                opens, closes = max(opens, first), min(closes, last)
+            midnight = axis.minutes_until(day) // step
+            for opens, closes in self.spans_in_day(calendar.shifts_on(day)):
+                opens, closes = max(midnight + opens, first), min(midnight + closes, last)
                 if opens >= closes:
                     continue
                 if opens > end:
@@ -114,16 +117,17 @@ class WorkingTime:
                 end = closes
         yield from [(begin, end)] * (begin < end)
 
-    def _spans_on(self, day: date) -> list[tuple[int, int]]:
-        assert self.calendar is not None
-        assert self._axis is not None
-        hours, midnight = self._axis.week[0], self._axis.minutes_until(day)
-
-        def on_axis(minute: int) -> int:
-            passed = sum(max(0, min(end, minute) - begin) for begin, end in hours)
-            return (midnight + passed) // self._step
-
-        return [(on_axis(begin), on_axis(end)) for begin, end in self.calendar.shifts_on(day)]
+    def spans_in_day(self, shifts: Shifts) -> list[tuple[int, int]]:
+        """A day's working time, counted from its midnight."""
+        if shifts not in self._spans:
+            hours = self.axis.week[0] if self.axis else WHOLE_DAY
+            edges = [
+                sum(max(0, min(end, edge) - begin) for begin, end in hours) // self.step
+                for edge in itertools.chain(*shifts)
+            ]
+            whole = [(0, edges[-1])] if shifts == hours else None
+            self._spans[shifts] = whole or list(zip(edges[::2], edges[1::2], strict=True))
+        return self._spans[shifts]
 
 
 class WorkingTimes:
@@ -133,6 +137,7 @@ class WorkingTimes:
         self._axis, self._step = axis, step
         self._named = {"": axis.own, **named} if axis and axis.own else {}
         self._found: dict[frozenset[str], WorkingTime] = {frozenset(): WorkingTime()}
+        self._alike: dict[str, WorkingTime] = {}
 
     def of(self, names: Iterable[str]) -> WorkingTime:
         key = frozenset(names if self._named else ()) - {ELAPSED}
@@ -154,7 +159,8 @@ class WorkingTimes:
             raise InputError(f"the calendars {listed} have no working time in common")
         if not common.exceptions and set(common.cycle) == {self._axis.week[0]}:
             return self._found[frozenset()]
-        return WorkingTime(common, self._axis, self._step)
+        time = WorkingTime(common, self._axis, self._step)
+        return self._alike.setdefault(time.digest, time)
 
 
 def clock_axis(own: Calendar, start: date | None = None) -> Calendar:

@@ -56,8 +56,6 @@ def run_recipe(
         raise InputError("expected a Project, such as hiveplan.read(path) returns")
     if project.skills:
         raise InputError(f"'{project.name}' needs skills, which cannot be planned yet")
-    if project.has_calendars:
-        raise InputError(f"'{project.name}' has several calendars, which no decoder honours")
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
     if not isinstance(jobs, numbers.Integral) or not 1 <= jobs <= _MOST_JOBS:

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan import limits
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.paths import Paths, budget_excess, heads_for
+from hiveplan.arrays.working import arc_allows, finish_of, next_work
 from hiveplan.jit.arrays import Ints, Ints2D, ints
-from hiveplan.jit.compiler import kernel
+from hiveplan.jit.compiler import kernel, subroutine
 from hiveplan.jit.loops import fill, sort_by
 
 NO_DEADLINE = 2**60
@@ -27,6 +29,18 @@ def screen_modes(network: Network, paths: Paths, modes: Ints2D, deadline: int, f
     return viable
 
 
+@subroutine
+def _off_duty(network: Network, modes: Ints, starts: Ints) -> int:
+    """How many activities start in their time off, or only end once a fall of capacity does."""
+    count = 0
+    for activity in range(len(modes)):
+        start, calendar = starts[activity], network.calendars.of_modes[activity, modes[activity]]
+        count += next_work(network.calendars, calendar, start) != start
+        if len(network.change_times):
+            count += finish_of(network, activity, modes[activity], start) > limits.HORIZON
+    return count
+
+
 @kernel
 def check_times(
     network: Network, modes: Ints2D, starts: Ints2D, deadline: int, end_buffer: bool, faults: Ints
@@ -35,15 +49,18 @@ def check_times(
     feasible, end = 0, starts.shape[1] - 1
     for row in range(len(modes)):
         missed = starts[row, 0] + max(0, starts[row, end] - deadline)
-        latest_end = deadline
+        latest_end, chosen = deadline, modes[row]
+        if network.calendars.several:
+            missed += _off_duty(network, chosen, starts[row])
         for arc in range(len(network.sources)):
             source, target = network.sources[arc], network.targets[arc]
-            lag = network.lags[arc, modes[row, source], modes[row, target]]
-            missed = min(
-                NO_DEADLINE, missed + max(0, starts[row, source] + lag - starts[row, target])
-            )
+            spare = starts[row, target] - arc_allows(network, arc, chosen, starts[row, source])
+            missed = min(NO_DEADLINE, missed + max(0, -spare))
             if source == end:
-                latest_end = min(latest_end, starts[row, target] - lag)
+                # Time off may use up what seems to spare.
+                latest_end = min(
+                    latest_end, starts[row, end] + spare * (not network.calendars.several)
+                )
         faults[row] = missed + budget_excess(network, modes[row])
         if faults[row] == 0:
             feasible += 1
@@ -71,6 +88,10 @@ def measure_overloads(
 ) -> None:
     """By how much each schedule exceeds capacities that change, summed over its events."""
     size, times, order = modes.shape[1], events.times, events.order
+    if network.calendars.several:
+        # A decoder that honours calendars knows that capacities change.
+        fill(overloads, 0)
+        return
     for step in range(len(network.change_times)):
         times[2 * size + step] = network.change_times[step]
     for row in range(len(modes)):

@@ -4,6 +4,7 @@ from hiveplan.sgs.chaining import chained_flow
 from hiveplan.sgs.directions import (
     CONTRADICTORY,
     Direction,
+    is_reversible,
     new_directions,
     place_in_direction,
     reverse,
@@ -11,6 +12,7 @@ from hiveplan.sgs.directions import (
 from hiveplan.sgs.flows import critical_chain, earliest_starts
 from hiveplan.sgs.justification import justify
 from hiveplan.sgs.parallel import decode_in_parallel
+from hiveplan.sgs.placing import first_fit, occupy, vacate
 from hiveplan.sgs.profile import (
     Profile,
     book,
@@ -36,13 +38,17 @@ __all__ = [
     "decode_serially",
     "earliest_fit",
     "earliest_starts",
+    "first_fit",
+    "is_reversible",
     "justify",
     "mirror_supply",
     "new_directions",
     "new_profile",
+    "occupy",
     "place_in_direction",
     "place_serially",
     "release",
     "reverse",
     "segment_at",
+    "vacate",
 ]

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.calendars import mirrored, relaxed_lags
 from hiveplan.arrays.network import Network
-from hiveplan.arrays.paths import heads_for, weigh_arcs
+from hiveplan.arrays.paths import NO_PATH, heads_for, weigh_arcs
 from hiveplan.arrays.problem import Problem
+from hiveplan.arrays.working import finish_of
 from hiveplan.jit.arrays import Ints, ints
 from hiveplan.jit.compiler import subroutine
 from hiveplan.jit.loops import sort_by
+from hiveplan.sgs.profile import Profile, mirror_supply, new_profile
 from hiveplan.sgs.serial import Scheme, new_scheme, place_serially
 
 CONTRADICTORY = -1
@@ -30,13 +33,32 @@ class Direction(NamedTuple):
     backwards: bool
     # Backwards, the clock starts this long after the project's end: an activity may finish then.
     overhang: int
+    # Where time is not alike throughout, `reverse` fixes where the project's start lies backwards.
+    anchored: bool
+    back_origin: Ints
+    back_profile: Profile
+
+
+def is_reversible(problem: Problem) -> bool:
+    """Whether each list gives a schedule in either direction of time, in one pass."""
+    network = problem.network
+    return network.forward_count == len(network.sources) and not _varies_over_time(network)
+
+
+def _varies_over_time(network: Network) -> bool:
+    return network.calendars.several or len(network.change_times) > 0
 
 
 def new_directions(problem: Problem) -> tuple[Direction, Direction]:
-    network, overhang = problem.network, int(problem.network.durations.max())
+    network, anchored = problem.network, _varies_over_time(problem.network)
+    overhang, origin = (
+        0 if network.calendars.several else int(network.durations.max()),
+        ints(1) + NO_PATH,
+    )
     count = network.forward_count
     flipped = np.concatenate((np.arange(count)[::-1], np.arange(count, len(network.sources))[::-1]))
-    mirror = _mirrored(network, flipped, overhang)
+    mirror = _mirrored(network, flipped, overhang, origin)
+    back_profile = new_profile(mirror)
     least = network.lags.min(axis=(1, 2)), mirror.lags.min(axis=(1, 2))
     directions = []
     for backwards, own in enumerate((network, mirror)):
@@ -44,21 +66,25 @@ def new_directions(problem: Problem) -> tuple[Direction, Direction]:
         # With no lag, only a sort of the other direction's list keeps the two in order.
         firm = (np.arange(len(here)) < count) & ((here > 0) | ((here == 0) & (there >= 0)))
         scratch = ints(problem.size + 1), ints(problem.size)
+        scheme = new_scheme(own, ~firm)
         directions.append(
             Direction(
                 own,
-                new_scheme(own, ~firm),
+                scheme._replace(profile=back_profile, origin=origin) if backwards else scheme,
                 firm.astype(np.int64),
                 problem.cycle_structures,
                 *scratch,
                 bool(backwards),
                 overhang,
+                anchored,
+                origin,
+                back_profile,
             )
         )
     return directions[0], directions[1]
 
 
-def _mirrored(network: Network, flipped: Ints, overhang: int) -> Network:
+def _mirrored(network: Network, flipped: Ints, overhang: int, origin: Ints) -> Network:
     """Each finish becomes a start, so an arc turns round and trades one duration for the other."""
     sources, targets = network.targets[flipped], network.sources[flipped]
     spans = np.array(network.durations)
@@ -68,6 +94,9 @@ def _mirrored(network: Network, flipped: Ints, overhang: int) -> Network:
         + spans[sources][:, :, None]
         - spans[targets][:, None, :]
     )
+    if network.calendars.several:
+        network = network._replace(calendars=mirrored(network.calendars, flipped, origin))
+        lags = relaxed_lags(network.calendars, network.durations, sources, targets)
     return network._replace(
         sources=sources,
         targets=targets,
@@ -107,12 +136,15 @@ def reverse(
     """The same schedule as the other direction sees it: its starts, and its list in their order."""
     size, end = len(order), 0
     for activity in range(size):
-        other_starts[activity] = (
-            starts[activity] + direction.network.durations[activity, modes[activity]]
+        other_starts[activity] = finish_of(
+            direction.network, activity, modes[activity], starts[activity]
         )
         end = max(end, other_starts[activity])
     if not direction.backwards:
         end = starts[size - 1] + direction.overhang
+        if direction.anchored:
+            direction.back_origin[0] = end
+            mirror_supply(direction.back_profile, direction.scheme.profile, end)
     for activity in range(size):
         other_starts[activity] = end - other_starts[activity]
         other_order[size - 1 - activity] = order[activity]

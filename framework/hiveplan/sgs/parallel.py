@@ -9,18 +9,12 @@ import numpy as np
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.paths import NO_PATH
 from hiveplan.arrays.problem import Problem
+from hiveplan.arrays.working import arc_allows
 from hiveplan.jit.arrays import Ints, Ints2D, ints
 from hiveplan.jit.compiler import kernel, subroutine
 from hiveplan.protocols import Tally
-from hiveplan.sgs.profile import (
-    Profile,
-    book,
-    clear,
-    earliest_fit,
-    new_profile,
-    release,
-    segment_at,
-)
+from hiveplan.sgs.placing import first_fit, occupy, vacate
+from hiveplan.sgs.profile import Profile, clear, new_profile
 from hiveplan.sgs.serial import affordable_retries, or_unlimited
 
 
@@ -84,8 +78,9 @@ def _earliest_by_lags(network: Network, modes: Ints, starts: Ints, activity: int
     earliest = 0
     for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
         arc = network.in_arcs[slot]
-        source = network.sources[arc]
-        earliest = max(earliest, starts[source] + network.lags[arc, modes[source], modes[activity]])
+        start = starts[network.sources[arc]]
+        if start != NO_PATH:
+            earliest = max(earliest, arc_allows(network, arc, modes, start))
     return earliest
 
 
@@ -96,7 +91,7 @@ def _delay_blockers(network: Network, modes: Ints, heads: Ints, starts: Ints, ac
     for slot in range(network.out_offsets[activity], network.out_offsets[activity + 1]):
         arc = network.out_arcs[slot]
         target = network.targets[arc]
-        needed = starts[activity] + network.lags[arc, modes[activity], modes[target]]
+        needed = arc_allows(network, arc, modes, starts[activity])
         if target != 0 and NO_PATH < starts[target] < needed:
             blockers += heads[target] <= starts[target]
             heads[target] = max(heads[target], needed)
@@ -138,14 +133,12 @@ def _decode(
         while count > 0:
             activity = _take_next(agenda, count)
             mode, now = modes[activity], agenda.ready[activity]
-            duration = network.durations[activity, mode]
             earliest = max(now, _earliest_by_lags(network, modes, starts, activity))
-            segment = segment_at(profile, segments, earliest)
-            start, segment = earliest_fit(profile, segment, earliest, duration, activity, mode)
+            start, finish, segment = first_fit(network, profile, segments, earliest, activity, mode)
             if start > now:
                 agenda.ready[activity] = start
                 continue
-            segments = book(profile, segments, segment, start, start + duration, activity, mode, 1)
+            segments = occupy(network, profile, segments, segment, start, finish, activity, mode)
             starts[activity], agenda.sequence[placed] = start, activity
             placed += 1
             tally.placed += 1
@@ -158,8 +151,7 @@ def _decode(
                 undone += 1
                 last = agenda.sequence[placed]
                 blockers -= heads[last] > starts[last]
-                finish = starts[last] + network.durations[last, modes[last]]
-                segments = release(profile, segments, starts[last], finish, last, modes[last])
+                segments = vacate(network, profile, segments, starts[last], last, modes[last])
                 starts[last] = NO_PATH
             if starts[activity] == NO_PATH:
                 count = _list_eligible(network, agenda, heads, starts)

@@ -18,7 +18,7 @@ from hiveplan.jit.compiler import inline, subroutine
 
 FOREVER = 2**61
 # What no longer fits once a capacity has fallen for good starts here, and is judged infeasible.
-_NEVER = 10 * limits.HORIZON
+NEVER = 10 * limits.HORIZON
 
 
 class Profile(NamedTuple):
@@ -26,7 +26,7 @@ class Profile(NamedTuple):
 
     times: Ints
     free: Ints2D  # word, segment
-    demands: Ints3D  # activity, mode, word
+    demands: Ints3D  # activity, mode, word; with calendars, then each mode again as it pauses
     guards: Ints
     empty_times: Ints  # the segments before anything is booked
     empty_free: Ints2D
@@ -41,11 +41,13 @@ def new_profile(network: Network) -> Profile:
         fields.append((capacity, word, offset))
         offset += capacity.bit_length() + 1
     times, supply = _supply(network)
-    words, segments = word + 1, 2 * size + 5 + len(supply)
+    calendars = network.calendars
+    stretches = int(calendars.most_stretches.sum()) if calendars.several else size
+    words, segments = word + 1, 2 * stretches + 5 + len(supply)
     profile = Profile(
         times=ints(segments),
         free=ints(words, segments),
-        demands=ints(size, width, words),
+        demands=ints(size, width * (1 + calendars.several), words),
         guards=ints(words),
         empty_times=times,
         empty_free=ints(words, len(supply)),
@@ -55,9 +57,10 @@ def new_profile(network: Network) -> Profile:
         profile.guards[word] |= guard
         profile.empty_free[word] |= guard | supply[:, resource] << offset
         # Capped so that the search for a start always ends. The stages drop such modes.
-        profile.demands[:, :, word] |= (
-            np.minimum(network.demands[:, :, resource], capacity) << offset
-        )
+        demands = np.minimum(network.demands[:, :, resource], capacity) << offset
+        profile.demands[:, :width, word] |= demands
+        if calendars.several and calendars.held[resource]:
+            profile.demands[:, width:, word] |= demands
     return profile
 
 
@@ -66,7 +69,7 @@ def _supply(network: Network) -> tuple[Ints, Ints2D]:
     peak = network.capacities[None]
     if not len(network.change_times):
         return np.array([-FOREVER, FOREVER]), np.array(peak)
-    times = np.array([-FOREVER, *network.change_times, _NEVER, FOREVER])
+    times = np.array([-FOREVER, *network.change_times, NEVER, FOREVER])
     return times, np.concatenate((peak, network.change_capacities, peak))
 
 
@@ -163,9 +166,15 @@ def book(
 def release(
     profile: Profile, segments: int, start: int, finish: int, activity: int, mode: int
 ) -> int:
-    """Undo a booking. Equal neighbours merge, so the segments never outgrow their arrays."""
+    """Undo a booking."""
     first = segment_at(profile, segments, start)
     segments = book(profile, segments, first, start, finish, activity, mode, -1)
+    return merge_from(profile, segments, first)
+
+
+@subroutine
+def merge_from(profile: Profile, segments: int, first: int) -> int:
+    """Join equal neighbours, so that the segments never outgrow their arrays."""
     kept = max(first, 1)
     for segment in range(kept, segments):
         differs = False

@@ -10,19 +10,13 @@ from numpy.typing import NDArray
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.paths import NO_PATH, Paths, heads_for, new_paths
 from hiveplan.arrays.problem import Problem
+from hiveplan.arrays.working import arc_allows, start_allowed
 from hiveplan.jit.arrays import Ints, Ints2D, ints
 from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.jit.loops import fill
 from hiveplan.protocols import Tally
-from hiveplan.sgs.profile import (
-    Profile,
-    book,
-    clear,
-    earliest_fit,
-    new_profile,
-    release,
-    segment_at,
-)
+from hiveplan.sgs.placing import first_fit, occupy, vacate
+from hiveplan.sgs.profile import Profile, clear, new_profile
 
 
 class Scheme(NamedTuple):
@@ -33,6 +27,8 @@ class Scheme(NamedTuple):
     places: Ints
     window_offsets: Ints
     window_arcs: Ints
+    finishes: Ints
+    origin: Ints  # where the project's start must lie, or NO_PATH
 
 
 def decode_serially(
@@ -58,7 +54,8 @@ def new_scheme(network: Network, windows: NDArray[np.bool_]) -> Scheme:
     size = len(network.mode_counts)
     arcs = network.out_arcs[windows[network.out_arcs]]
     offsets = np.searchsorted(network.sources[arcs], np.arange(size + 1))
-    return Scheme(new_profile(network), new_paths(network), ints(size), offsets, arcs)
+    work = new_profile(network), new_paths(network), ints(size)
+    return Scheme(*work, offsets, arcs, ints(size), ints(1) + NO_PATH)
 
 
 def _scheme_for(problem: Problem) -> Scheme:
@@ -66,15 +63,52 @@ def _scheme_for(problem: Problem) -> Scheme:
     return new_scheme(network, np.arange(len(network.sources)) >= network.forward_count)
 
 
+@subroutine
+def _earliest_on_calendars(
+    network: Network, scheme: Scheme, modes: Ints, starts: Ints, activity: int
+) -> int:
+    earliest = 0
+    for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
+        arc = network.in_arcs[slot]
+        source = network.sources[arc]
+        start, finish = starts[source], scheme.finishes[source]
+        if start != NO_PATH:
+            allowed = start_allowed(network, arc, modes[source], modes[activity], start, finish)
+            earliest = max(earliest, allowed)
+    return earliest
+
+
+@inline
+def earliest_by_lags(
+    network: Network, scheme: Scheme, modes: Ints, starts: Ints, activity: int
+) -> int:
+    """The earliest start that its head and the activities which are placed allow."""
+    earliest = max(scheme.paths.heads[activity], starts[activity])
+    if network.calendars.several:
+        return max(earliest, _earliest_on_calendars(network, scheme, modes, starts, activity))
+    for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
+        arc = network.in_arcs[slot]
+        earliest = max(earliest, starts[network.sources[arc]] + scheme.paths.weights[arc])
+    return earliest
+
+
 @inline
 def _missed_window(
-    network: Network, scheme: Scheme, starts: Ints, activity: int, start: int, may_delay: bool
+    network: Network,
+    scheme: Scheme,
+    modes: Ints,
+    starts: Ints,
+    activity: int,
+    start: int,
+    may_delay: bool,
 ) -> tuple[int, int]:
     """By how much `start` breaks lags to placed activities, and the first place to go back to."""
     missed, back_to = 0, len(starts)
     for slot in range(scheme.window_offsets[activity], scheme.window_offsets[activity + 1]):
         arc = scheme.window_arcs[slot]
         target, needed = network.targets[arc], start + scheme.paths.weights[arc]
+        if network.calendars.several and starts[target] != NO_PATH:
+            needed = arc_allows(network, arc, modes, start)
         if NO_PATH < starts[target] < needed:
             missed += needed - starts[target]
             if may_delay and scheme.places[target] > 0:
@@ -93,32 +127,25 @@ def place_serially(
     """
     profile, size = scheme.profile, len(order)
     fill(starts, NO_PATH)
+    starts[0] = scheme.finishes[0] = scheme.origin[0]
     segments, place, placements, broken = clear(profile), 0, 0, 0
     while place < size:
         activity = order[place]
-        mode, earliest = modes[activity], scheme.paths.heads[activity]
-        for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
-            arc = network.in_arcs[slot]
-            earliest = max(earliest, starts[network.sources[arc]] + scheme.paths.weights[arc])
-        duration, segment = (
-            network.durations[activity, mode],
-            segment_at(profile, segments, earliest),
-        )
-        start, segment = earliest_fit(profile, segment, earliest, duration, activity, mode)
+        mode, earliest = modes[activity], earliest_by_lags(network, scheme, modes, starts, activity)
+        start, finish, segment = first_fit(network, profile, segments, earliest, activity, mode)
         placements += 1
         may_delay = broken == 0 and placements - place <= retries * size
-        missed, back_to = _missed_window(network, scheme, starts, activity, start, may_delay)
+        missed, back_to = _missed_window(network, scheme, modes, starts, activity, start, may_delay)
         if back_to < place:
             while place > back_to:
                 place -= 1
                 undone = order[place]
-                finish = starts[undone] + network.durations[undone, modes[undone]]
-                segments = release(profile, segments, starts[undone], finish, undone, modes[undone])
+                segments = vacate(network, profile, segments, starts[undone], undone, modes[undone])
                 starts[undone] = NO_PATH
             continue
         broken += missed
-        segments = book(profile, segments, segment, start, start + duration, activity, mode, 1)
-        starts[activity], scheme.places[activity] = start, place
+        segments = occupy(network, profile, segments, segment, start, finish, activity, mode)
+        starts[activity], scheme.finishes[activity], scheme.places[activity] = start, finish, place
         place += 1
     return broken, placements
 

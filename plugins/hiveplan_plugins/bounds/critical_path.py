@@ -10,15 +10,21 @@ from hiveplan.kernels import (
     Paths,
     compute_heads,
     find_cycle,
+    finish_of,
     ints,
     kernel,
     new_paths,
+    next_work,
+    start_allowed,
+    subroutine,
 )
 
 _MOST_PASSES = 50
 
 
-@sound_for(any_objective=True, constraints=True, capacity_changes=True, any_decoder=True)
+@sound_for(
+    any_objective=True, constraints=True, capacity_changes=True, any_decoder=True, calendars=True
+)
 def critical_path(problem: Problem) -> int:
     """The critical path over the best modes. Names a cycle of lags that no modes can meet."""
     problem = problem.compact
@@ -28,6 +34,8 @@ def critical_path(problem: Problem) -> int:
     entry = _heads_by_mode(network, paths, heads)
     if entry >= 0:
         raise Infeasible(_describe_cycle(problem, paths.parents, entry))
+    if network.calendars.several and heads[0, 0] > 0:
+        raise Infeasible("on these calendars, the links leave no way to meet a latest date")
     return int(heads[-1, 0])
 
 
@@ -39,6 +47,17 @@ def _describe_cycle(problem: Problem, parents: Ints, entry: int) -> str:
         cycle.append(entry)
     names = " -> ".join(f"'{problem.project.activities[each].name}'" for each in reversed(cycle))
     return f"the lags contradict each other, whatever the modes, on the cycle {names}"
+
+
+@subroutine
+def _allowed(network: Network, heads: Ints2D, arc: int, source_mode: int, mode: int) -> int:
+    source, calendars = network.sources[arc], network.calendars
+    start = heads[source, source_mode]
+    if not calendars.several:
+        return start + network.lags[arc, source_mode, mode]
+    finish = finish_of(network, source, source_mode, start)
+    allowed = start_allowed(network, arc, source_mode, mode, start, finish)
+    return next_work(calendars, calendars.of_modes[network.targets[arc], mode], allowed)
 
 
 @kernel
@@ -54,9 +73,9 @@ def _heads_by_mode(network: Network, paths: Paths, heads: Ints2D) -> int:
         for arc in range(len(network.sources)):
             source, target = network.sources[arc], network.targets[arc]
             for mode in range(network.mode_counts[target]):
-                least = heads[source, 0] + network.lags[arc, 0, mode]
+                least = _allowed(network, heads, arc, 0, mode)
                 for other in range(1, network.mode_counts[source]):
-                    least = min(least, heads[source, other] + network.lags[arc, other, mode])
+                    least = min(least, _allowed(network, heads, arc, other, mode))
                 if least > heads[target, mode]:
                     heads[target, mode], risen = least, True
         if not risen:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hiveplan import Search, parameter
+from hiveplan import Search, parameter, sound_for
 from hiveplan.kernels import Ints2D
 from hiveplan.protocols import Tally
 from hiveplan.sgs import justify
@@ -10,6 +10,7 @@ from hiveplan.sgs import justify
 _UNLIMITED = 2**62
 
 
+@sound_for(calendars=True)
 def backward(
     search: Search,
     orders: Ints2D,
@@ -25,6 +26,7 @@ def backward(
     only a new best schedule is given that pass, and a candidate costs two schedules, not three.
     """
     tally = Tally(limit=int(min(search.schedules_left * search.problem.size, _UNLIMITED)))
+    always_return |= search.problem.project.has_calendars
     best = 0 if always_return else int(min(search.best_cost, _UNLIMITED))
     justify(search.problem, orders, modes, starts, best, tally)
     search.charge(placements=tally.placed)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from hiveplan import Problem, parameter
+from hiveplan import Problem, parameter, sound_for
 from hiveplan.kernels import Ints2D
 from hiveplan.protocols import Tally
 from hiveplan.sgs import decode_in_parallel
 
 
+@sound_for(calendars=True)
 @dataclass
 class Parallel:
     """Moves forward in time, and at each moment starts what fits, in the order of the list.

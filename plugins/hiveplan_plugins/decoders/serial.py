@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from hiveplan import Problem, parameter
+from hiveplan import Problem, parameter, sound_for
 from hiveplan.kernels import Ints2D
 from hiveplan.protocols import Tally
 from hiveplan.sgs import decode_serially
 
 
+@sound_for(calendars=True)
 def serial(
     problem: Problem,
     orders: Ints2D,

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiveplan import CostForm, Problem, parameter
+from hiveplan import CostForm, Problem, parameter, sound_for
 from hiveplan.kernels import Floats, Ints, Ints2D
 from hiveplan_plugins.objectives.required import required_data
 
 Table = NDArray[Any]
 
 
+@sound_for(calendars=True)
 @dataclass
 class EarlinessTardiness:
     """The sum of `early_cost * max(0, due - f) + late_cost * max(0, f - due)` over the finishes f.
@@ -35,6 +36,7 @@ class EarlinessTardiness:
         return CostForm(by_start=_off_target(_finish_table(problem, times), *terms))
 
 
+@sound_for(calendars=True)
 @dataclass
 class Cost:
     """The sum of `cost`, from the `data` of each activity's chosen mode."""
@@ -46,6 +48,7 @@ class Cost:
         return CostForm(by_start=problem.derived(_costs)[:, :, None])
 
 
+@sound_for(calendars=True)
 @dataclass
 class NetPresentValue:
     """The sum of `cash * exp(-rate * f)` over the finishes f, maximised.
@@ -75,7 +78,11 @@ def _finishes(problem: Problem, modes: Ints2D, starts: Ints2D) -> Table:
 
 def _finish_table(problem: Problem, times: Ints) -> Table:
     """By activity, mode and start."""
-    return (problem.network.durations[:, :, None] + times) / problem.project.periods_per_unit
+    durations, unit = problem.network.durations, problem.project.periods_per_unit
+    if not problem.project.has_calendars:
+        return (durations[:, :, None] + times) / unit
+    modes = np.minimum(np.arange(durations.shape[1])[:, None], problem.mode_counts - 1)
+    return problem.finishes(modes[:, None], times[:, None]).transpose(2, 0, 1) / unit
 
 
 def _off_target(finishes: Table, due: Table, early_cost: Table, late_cost: Table) -> Table:

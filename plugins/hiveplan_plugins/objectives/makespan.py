@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from hiveplan import CostForm, Problem
+from hiveplan import CostForm, Problem, sound_for
 from hiveplan.kernels import Ints, Ints2D
 
 
+@sound_for(calendars=True)
 class Makespan:
     """The start of the project's end (equation 4)."""
 

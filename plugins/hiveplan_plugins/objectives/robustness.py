@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from hiveplan import Problem, parameter
+from hiveplan import Problem, parameter, sound_for
 from hiveplan.kernels import Floats, Floats2D, Ints, Ints2D, Network, kernel, subroutine
 
 
+@sound_for(calendars=True)
 @dataclass
 class Robustness:
     """Equation 9: the sum of `min(slack, frac * duration) * successors * renewable demand`."""

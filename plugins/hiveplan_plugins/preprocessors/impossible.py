@@ -8,7 +8,9 @@ from hiveplan import Infeasible, Problem, sound_for
 from hiveplan.kernels import check_budgets
 
 
-@sound_for(any_objective=True, constraints=True, capacity_changes=True, any_decoder=True)
+@sound_for(
+    any_objective=True, constraints=True, capacity_changes=True, any_decoder=True, calendars=True
+)
 def impossible_modes(problem: Problem) -> Problem:
     """Drops modes that overrun a budget even if all other activities take their cheapest."""
     network, usable = problem.network, problem.usable_modes

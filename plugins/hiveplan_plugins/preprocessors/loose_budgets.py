@@ -7,7 +7,7 @@ from dataclasses import replace
 from hiveplan import Problem, sound_for
 
 
-@sound_for(capacity_changes=True)
+@sound_for(capacity_changes=True, calendars=True)
 def loose_budgets(problem: Problem) -> Problem:
     """Drops budgets that the most expensive modes still meet."""
     project = problem.project

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from dataclasses import dataclass
 
-from hiveplan import Population, Search, parameter
+from hiveplan import InputError, Population, Search, parameter
 from hiveplan.protocols import SearchSetup
 from hiveplan.traits import ObjectiveTraits
 
@@ -52,6 +52,11 @@ class CpSat:
     def __call__(self, search: Search) -> None:
         from hiveplan_plugins.optimisers.cpsat.solving import Solving
 
+        if search.problem.project.has_calendars:
+            name = search.problem.project.name
+            raise InputError(
+                f"'{name}' has several calendars, and the optimiser 'cpsat' assumes one"
+            )
         climbers = search.evaluate(search.sample(_CLIMBERS))
         self._warm_up(search, climbers)
         if search.running:
