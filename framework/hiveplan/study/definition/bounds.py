@@ -70,7 +70,8 @@ def _bounded(
             raise sheet.error(row, cause)
         path = PurePosixPath(set_name, name.replace("\\", "/").casefold())
         group = str(path.parent).casefold()
-        solved[group][path.stem] = infeasible or (upper is not None and lower == upper)
+        if any(row.cells[1:]):
+            solved[group][path.stem] = infeasible or (upper is not None and lower == upper)
         bounded = (replace(e, lower=lower, upper=upper, infeasible=infeasible) for e in found)
         matches += [(each, group) for each in bounded]
 
@@ -80,7 +81,7 @@ def _bounded(
             [each for each in files_in(folder, shelf) if each.suffix == suffix] if folder else []
         )
         listed = all(each.stem.casefold() in solved[group] for each in beside if each != table)
-        return listed and all(solved[group].values())
+        return listed and set(solved[group].values()) == {True}
 
     for each, group in matches:
         folder = each.origin.parent if isinstance(each.origin, Path) else None
