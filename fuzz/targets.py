@@ -15,9 +15,9 @@ import pydantic
 from hiveplan import Problem, Schedule, Source, check, limits, read
 from hiveplan.components.registry import Registry
 from hiveplan.files.documents import Items
-from hiveplan.pipeline.earlier import Earlier
 from hiveplan.pipeline.result_file import load_stored_result
 from hiveplan.recipes.recipe import load_recipe
+from hiveplan.replanning.earlier import Earlier
 from hiveplan.report.sentences import sentences
 from hiveplan.simulation import stored_rules
 from hiveplan.simulation.scenario_file import read_durations
