@@ -8,7 +8,9 @@ from hiveplan import Problem, sound_for
 from hiveplan.kernels import check_budgets, time_step
 
 
-@sound_for(any_objective=True, constraints=True, capacity_changes=True, any_decoder=True)
+@sound_for(
+    any_objective=True, constraints=True, capacity_changes=True, any_decoder=True, calendars=True
+)
 def resource_work(problem: Problem) -> int:
     """Each resource's least work divided by its capacity. Also checks the budgets."""
     problem = problem.compact

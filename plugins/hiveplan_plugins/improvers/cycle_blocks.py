@@ -15,10 +15,12 @@ from hiveplan import (
     Problem,
     Project,
     Search,
+    limits,
     sound_for,
 )
-from hiveplan.kernels import Ints, ints
+from hiveplan.kernels import Ints, Network, ints, kernel
 from hiveplan.protocols import Step
+from hiveplan.sgs import Profile, clear, first_fit, new_profile, occupy, vacate
 from hiveplan_plugins.improvers.clause_generation.learner import PAUSED, REFUTED, SOLVED, Learner
 from hiveplan_plugins.improvers.coarse import coarse
 from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
@@ -49,7 +51,7 @@ class _Blocks:
         if self.search.best is not None or self.too_late or effort == 0:
             return 0
         if self.turns is None:
-            self.turns = self._build(offered_modes(self.search, offered))
+            self.turns = self._build(offered_modes(self.search, offered).copy())
         self.effort = effort
         if next(self.turns, "ended") == "ended":
             self.turns = None
@@ -78,7 +80,8 @@ class _Blocks:
             yield
         starts, deadline = _join(problem, modes, offsets), self.search.deadline
         self.too_late = deadline is not None and starts[-1] > deadline
-        self.search.submit(modes, starts)
+        if starts.max() < limits.HORIZON:  # or some block needs a resource that has gone for good
+            self.search.submit(modes, starts)
 
 
 def _sub_project(problem: Problem, members: Ints, modes: Ints) -> Project:
@@ -106,36 +109,49 @@ def _sub_project(problem: Problem, members: Ints, modes: Ints) -> Project:
 
 def _join(problem: Problem, modes: Ints, offsets: Ints) -> Ints:
     """Give each block, most urgent first, the earliest start at which all its members fit."""
-    network, labels, everyone = problem.network, problem.cycle_structures, np.arange(problem.size)
-    durations, demands = network.durations[everyone, modes], network.demands[everyone, modes]
+    network, labels = problem.network, problem.cycle_structures
     lags = network.lags[
         np.arange(len(network.sources)), modes[network.sources], modes[network.targets]
     ]
     between = labels[network.sources] != labels[network.targets]
-    starts, placed = ints(problem.size), np.zeros(problem.size, bool)
-    absences = _absences(problem)
+    starts, profile, segments = ints(problem.size), new_profile(network), 0
     for label in _block_order(problem, modes):
         members = np.flatnonzero(labels == label)
+        members = members[np.argsort(offsets[members], kind="stable")]
         arriving = between & (labels[network.targets] == label)
         waits = (
             starts[network.sources[arriving]] + lags[arriving] - offsets[network.targets[arriving]]
         )
         shift = int(waits.max(initial=0))
-        booked = zip((starts[placed], durations[placed], demands[placed]), absences, strict=True)
-        busy = _profile(*map(np.concatenate, booked))
-        own = _profile(offsets[members], durations[members], demands[members])
-        starts[members], placed[members] = (
-            offsets[members] + _first_fit(busy, own, shift, network.capacities),
-            True,
-        )
+        shift, segments = _place_block(network, profile, segments, members, modes, offsets, shift)
+        starts[members] = offsets[members] + shift
     return starts
 
 
-def _absences(problem: Problem) -> tuple[Ints, Ints, Ints]:
-    """The starts, durations and demands of what stands for missing capacity."""
-    added, network = slice(problem.size - 1, -1), problem.steady.network
-    starts = problem.as_steady(ints(1, problem.size), ints(1, problem.size))[1]
-    return starts[0, added], network.durations[added, 0], network.demands[added, 0]
+@kernel
+def _place_block(
+    network: Network,
+    profile: Profile,
+    segments: int,
+    members: Ints,
+    modes: Ints,
+    offsets: Ints,
+    shift: int,
+) -> tuple[int, int]:
+    """Book the members in turn. Where one must wait, take the others out and begin again there."""
+    segments, placed = segments if segments else clear(profile), 0
+    while placed < len(members):
+        member = members[placed]
+        wanted, mode = shift + offsets[member], modes[member]
+        start, finish, segment = first_fit(network, profile, segments, wanted, member, mode)
+        if start == wanted:
+            segments = occupy(network, profile, segments, segment, start, finish, member, mode)
+            placed += 1
+            continue
+        for each in members[:placed]:
+            segments = vacate(network, profile, segments, shift + offsets[each], each, modes[each])
+        shift, placed = shift + start - wanted, 0
+    return shift, segments
 
 
 def _block_order(problem: Problem, modes: Ints) -> list[int]:
@@ -147,31 +163,6 @@ def _block_order(problem: Problem, modes: Ints) -> list[int]:
     for earlier, later in pairs[::-1].tolist():
         urgency[earlier] = max(urgency[earlier], urgency[later])
     return np.argsort(-urgency, kind="stable").tolist()
-
-
-def _profile(starts: Ints, durations: Ints, demands: Ints) -> tuple[Ints, Ints]:
-    """The times at which the load changes, and the load from each."""
-    times, places = np.unique(np.concatenate((starts, starts + durations)), return_inverse=True)
-    changes = ints(len(times), demands.shape[1])
-    np.add.at(changes, places, np.concatenate((demands, -demands)))
-    return times, changes.cumsum(axis=0)
-
-
-def _first_fit(
-    busy: tuple[Ints, Ints], own: tuple[Ints, Ints], shift: int, capacities: Ints
-) -> int:
-    (times, loads), (own_times, own_loads) = busy, own
-    clashing, with_own = np.nonzero(
-        (loads[:-1, None] + own_loads[None, :-1] > capacities).any(axis=2)
-    )
-    # Each pair of segments that cannot overlap rules out an open interval of shifts.
-    lows, highs = (
-        times[clashing] - own_times[with_own + 1],
-        times[clashing + 1] - own_times[with_own],
-    )
-    while (hit := (lows < shift) & (shift < highs)).any():
-        shift = int(highs[hit].max())
-    return shift
 
 
 def _describe(problem: Problem, members: Ints) -> str:

@@ -1,4 +1,4 @@
-"""Annealing a layout. The price of whatever stays exceeded rises, and all other prices fade."""
+"""Annealing a profile. The price of whatever stays exceeded rises, and all other prices fade."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from hiveplan.kernels import (
     subroutine,
     uniform,
 )
-from hiveplan_plugins.improvers.start_annealing.layout import Layout, lay_out, rebook, set_ceiling
+from hiveplan.sgs.penalised import PenalisedProfile, lay_out, rebook, set_ceiling
 from hiveplan_plugins.improvers.start_annealing.shifts import (
     Move,
     change_modes,
@@ -43,7 +43,7 @@ class Progress(State):
 
 
 class Chain(NamedTuple):
-    layout: Layout
+    profile: PenalisedProfile
     move: Move
     best_modes: Ints
     best_starts: Ints
@@ -56,28 +56,28 @@ class Chain(NamedTuple):
 
 
 @subroutine
-def _rebook_all(network: Network, layout: Layout, move: Move, undo: bool) -> None:
+def _rebook_all(network: Network, profile: PenalisedProfile, move: Move, undo: bool) -> None:
     for number in range(move.counts.moved):
         each = move.moved[number]
         old_mode, old, mode, new = (
             move.old_modes[each],
             move.old_starts[each],
-            layout.modes[each],
-            layout.starts[each],
+            profile.modes[each],
+            profile.starts[each],
         )
         if undo:
             old_mode, old, mode, new = mode, new, old_mode, old
-        rebook(network, layout, each, old_mode, old, mode, new)
+        rebook(network, profile, each, old_mode, old, mode, new)
 
 
 @subroutine
-def _rise_by_start(layout: Layout, move: Move) -> float:
-    rise, by_start = 0.0, layout.tables.by_start
+def _rise_by_start(profile: PenalisedProfile, move: Move) -> float:
+    rise, by_start = 0.0, profile.by_start
     for number in range(move.counts.moved):
         each = move.moved[number]
-        if not 0 <= layout.starts[each] < by_start.shape[2]:
+        if not 0 <= profile.starts[each] < by_start.shape[2]:
             return math.inf
-        rise += by_start[each, layout.modes[each], layout.starts[each]]
+        rise += by_start[each, profile.modes[each], profile.starts[each]]
         rise -= by_start[each, move.old_modes[each], move.old_starts[each]]
     return rise
 
@@ -85,22 +85,22 @@ def _rise_by_start(layout: Layout, move: Move) -> float:
 @subroutine
 def _conclude(network: Network, chain: Chain, possible: bool, allowance: float) -> bool:
     """Keep the move in hand if cost and penalty rise by no more than `allowance`, or undo it."""
-    layout, move, totals = chain.layout, chain.move, chain.layout.totals
-    rise = _rise_by_start(layout, move) if possible else math.inf
+    profile, move, totals = chain.profile, chain.move, chain.profile.totals
+    rise = _rise_by_start(profile, move) if possible else math.inf
     # Most moves fail on their starts alone, before any load is touched.
-    kept = rise < math.inf and (layout.pays_for_load or rise <= allowance + totals.penalty)
+    kept = rise < math.inf and (profile.pays_for_load or rise <= allowance + totals.penalty)
     if kept:
         cost, penalty = totals.cost, totals.penalty
-        _rebook_all(network, layout, move, False)
+        _rebook_all(network, profile, move, False)
         totals.cost += rise
         kept = totals.cost + totals.penalty <= cost + penalty + allowance
         if not kept:
-            _rebook_all(network, layout, move, True)
+            _rebook_all(network, profile, move, True)
             totals.cost, totals.penalty = cost, penalty
     for number in range(move.counts.moved):
         each = move.moved[number]
         if not kept:
-            layout.modes[each], layout.starts[each] = move.old_modes[each], move.old_starts[each]
+            profile.modes[each], profile.starts[each] = move.old_modes[each], move.old_starts[each]
         move.old_modes[each] = -1
     move.counts.moved = move.counts.queued = 0
     return kept
@@ -112,17 +112,17 @@ def _try_ceilings(chain: Chain, allowance: float) -> None:
 
     Left free, the ceilings would rise long before the load had been pressed under them.
     """
-    layout, stream, totals, wanted = (
-        chain.layout,
+    profile, stream, totals, wanted = (
+        chain.profile,
         chain.move.stream,
-        chain.layout.totals,
+        chain.profile.totals,
         chain.ceilings,
     )
-    count, by_peak, cost = len(wanted), layout.tables.by_peak, totals.cost
-    copy_into(wanted, layout.ceilings)
+    count, by_peak, cost = len(wanted), profile.by_peak, totals.cost
+    copy_into(wanted, profile.ceilings)
     raised = below(stream, count)
     wanted[raised] = min(by_peak.shape[1] - 1, wanted[raised] + _stride(chain, raised))
-    cost += by_peak[raised, wanted[raised]] - by_peak[raised, layout.ceilings[raised]]
+    cost += by_peak[raised, wanted[raised]] - by_peak[raised, profile.ceilings[raised]]
     lowered = below(stream, count)
     for _ in range(_MOST_LOWERINGS):
         if cost < chain.progress.best_cost:
@@ -147,11 +147,11 @@ def _stride(chain: Chain, resource: int) -> int:
 
 @subroutine
 def _trade_ceilings(chain: Chain) -> None:
-    """Exchange the layout's ceilings for the chain's."""
+    """Exchange the profile's ceilings for the chain's."""
     for resource in range(len(chain.ceilings)):
-        old = chain.layout.ceilings[resource]
+        old = chain.profile.ceilings[resource]
         if old != chain.ceilings[resource]:
-            set_ceiling(chain.layout, resource, chain.ceilings[resource])
+            set_ceiling(chain.profile, resource, chain.ceilings[resource])
             chain.ceilings[resource] = old
 
 
@@ -162,19 +162,19 @@ def _repriced(progress: Progress, price: float, weight: float, exceeded: bool) -
 
 
 @subroutine
-def _list_overloading(network: Network, layout: Layout, move: Move) -> None:
+def _list_overloading(network: Network, profile: PenalisedProfile, move: Move) -> None:
     move.counts.overloading = 0
-    for activity in range(len(layout.modes) if layout.totals.excess else 0):
-        mode, start, overloads = layout.modes[activity], layout.starts[activity], False
-        for resource in range(len(layout.ceilings)):
+    for activity in range(len(profile.modes) if profile.totals.excess else 0):
+        mode, start, overloads = profile.modes[activity], profile.starts[activity], False
+        for resource in range(len(profile.ceilings)):
             length = (
                 network.durations[activity, mode]
                 if network.demands[activity, mode, resource]
                 else 0
             )
             for period in range(start, start + length):
-                overloads |= layout.loads[resource, period] > min(
-                    layout.ceilings[resource], layout.supply[resource, period]
+                overloads |= profile.loads[resource, period] > min(
+                    profile.ceilings[resource], profile.supply[resource, period]
                 )
         move.overloading[move.counts.overloading] = activity
         move.counts.overloading += overloads
@@ -182,74 +182,78 @@ def _list_overloading(network: Network, layout: Layout, move: Move) -> None:
 
 @subroutine
 def _reprice(chain: Chain) -> None:
-    layout, progress, penalty = chain.layout, chain.progress, 0.0
+    profile, progress, penalty = chain.profile, chain.progress, 0.0
     level = progress.level * (_RELAXING if progress.was_feasible else _TIGHTENING)
     progress.level, progress.was_feasible = (
         min(max(level, _LOWEST_LEVEL), progress.highest_level),
         False,
     )
-    for resource in range(len(layout.ceilings)):
-        prices, weight = layout.load_prices[resource], chain.load_weights[resource]
+    for resource in range(len(profile.ceilings)):
+        prices, weight = profile.load_prices[resource], chain.load_weights[resource]
         for period in range(len(prices)):
-            limit = min(layout.ceilings[resource], layout.supply[resource, period])
-            over = max(0, layout.loads[resource, period] - limit)
+            limit = min(profile.ceilings[resource], profile.supply[resource, period])
+            over = max(0, profile.loads[resource, period] - limit)
             prices[period] = _repriced(progress, prices[period], weight, over > 0)
             penalty += over * prices[period]
-    for budget in range(len(layout.spare)):
-        over, price = max(0, -layout.spare[budget]), layout.budget_prices[budget]
-        layout.budget_prices[budget] = _repriced(
+    for budget in range(len(profile.spare)):
+        over, price = max(0, -profile.spare[budget]), profile.budget_prices[budget]
+        profile.budget_prices[budget] = _repriced(
             progress, price, chain.budget_weights[budget], over > 0
         )
-        penalty += over * layout.budget_prices[budget]
-    layout.totals.penalty = penalty
+        penalty += over * profile.budget_prices[budget]
+    profile.totals.penalty = penalty
 
 
 @kernel
 def anneal(network: Network, chain: Chain, moves: int, sweep: int) -> None:
     """Try that many moves, with new prices after every `sweep` of them, and note the best."""
-    layout, move, progress, stream = chain.layout, chain.move, chain.progress, chain.move.stream
+    profile, move, progress, stream = chain.profile, chain.move, chain.progress, chain.move.stream
     # Afresh in each turn, so that rounding errors do not add up.
-    lay_out(network, layout)
+    lay_out(network, profile)
     for number in range(moves):
         if number % sweep == 0:
             _reprice(chain)
-            _list_overloading(network, layout, move)
+            _list_overloading(network, profile, move)
         allowance, kind = -progress.temperature * math.log(1 - uniform(stream)), below(stream, 32)
         if kind == 0 and chain.pays_for_peak:
             _try_ceilings(chain, allowance)
         else:
             if kind >= 16 and len(move.flexible):
-                possible = change_modes(network, layout, move)
+                possible = change_modes(network, profile, move)
             else:
                 possible = (
-                    swap(network, layout, move) if kind & 3 == 3 else shift(network, layout, move)
+                    swap(network, profile, move) if kind & 3 == 3 else shift(network, profile, move)
                 )
-            _conclude(network, chain, possible and within_bounds(network, layout, move), allowance)
-        progress.was_feasible |= layout.totals.excess == 0
-        if layout.totals.excess == 0 and layout.totals.cost < progress.best_cost:
-            progress.best_cost = layout.totals.cost - 1e-9 * abs(layout.totals.cost)
-            copy_into(chain.best_modes, layout.modes)
-            copy_into(chain.best_starts, layout.starts)
+            _conclude(network, chain, possible and within_bounds(network, profile, move), allowance)
+        progress.was_feasible |= profile.totals.excess == 0
+        if profile.totals.excess == 0 and profile.totals.cost < progress.best_cost:
+            progress.best_cost = profile.totals.cost - 1e-9 * abs(profile.totals.cost)
+            copy_into(chain.best_modes, profile.modes)
+            copy_into(chain.best_starts, profile.starts)
 
 
 @kernel
-def recount(network: Network, layout: Layout) -> None:
-    lay_out(network, layout)
+def recount(network: Network, profile: PenalisedProfile) -> None:
+    lay_out(network, profile)
 
 
 @kernel
 def close_up(network: Network, chain: Chain) -> None:
     """Take out the waits that gain nothing. The prices must be too high for anything to exceed."""
-    layout, move, moved = chain.layout, chain.move, True
-    lay_out(network, layout)
+    profile, move, moved = chain.profile, chain.move, True
+    lay_out(network, profile)
     while moved:
         moved = False
         for activity in network.topological_order:
-            stride = layout.starts[activity]
+            stride = profile.starts[activity]
             while stride > 0:
                 place(
-                    layout, move, activity, layout.modes[activity], layout.starts[activity] - stride
+                    profile,
+                    move,
+                    activity,
+                    profile.modes[activity],
+                    profile.starts[activity] - stride,
                 )
-                possible = settle(network, layout, move, False, False) and layout.starts[0] == 0
-                kept = _conclude(network, chain, possible, 1e-12 * abs(layout.totals.cost))
+                possible = settle(network, profile, move, False, False) and profile.starts[0] == 0
+                kept = _conclude(network, chain, possible, 1e-12 * abs(profile.totals.cost))
                 stride, moved = stride if kept else stride >> 1, moved or kept

@@ -1,4 +1,4 @@
-"""One cooling of a layout, from hot to cold, taken in turns."""
+"""One cooling of a profile, from hot to cold, taken in turns."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from hiveplan import Problem, Search
 from hiveplan.kernels import Floats, Ints, budget_units, flexible_activities, ints, random_stream
+from hiveplan.sgs.penalised import new_penalised_profile
 from hiveplan_plugins.improvers.start_annealing.annealing import (
     Chain,
     Progress,
@@ -15,7 +16,6 @@ from hiveplan_plugins.improvers.start_annealing.annealing import (
     close_up,
     recount,
 )
-from hiveplan_plugins.improvers.start_annealing.layout import Layout, Totals
 from hiveplan_plugins.improvers.start_annealing.shifts import Counts, Move
 from hiveplan_plugins.improvers.start_annealing.tables import Tables
 
@@ -52,7 +52,7 @@ class Cooling:
     def __init__(self, search: Search, plan: CoolingPlan) -> None:
         self._search, self._plan, self._done, self._began = search, plan, 0, search.progress
         self._chain, self._tidying = _new_chain(search, plan), _new_chain(search, plan)
-        self._tidying.layout.load_prices[:] = self._tidying.layout.budget_prices[:] = _PROHIBITIVE
+        self._tidying.profile.load_prices[:] = self._tidying.profile.budget_prices[:] = _PROHIBITIVE
         _put_on(search.problem, self._chain, plan.modes, plan.starts)
         self._chain.progress.best_cost = plan.cost_to_beat - 1e-9 * min(
             abs(plan.cost_to_beat), 1e15
@@ -78,7 +78,7 @@ class Cooling:
         at_one_temperature = 1 + self._plan.moves // (
             _FEWEST_TEMPERATURES * _MOVES_IN_AN_EVALUATION
         )
-        sweep = max(4 * search.problem.size, chain.layout.loads.size // 4)
+        sweep = max(4 * search.problem.size, chain.profile.loads.size // 4)
         allowed, charged, before = min(effort, _EVALUATIONS_IN_A_TURN), 0, progress.best_cost
         while charged < allowed and not self.ended:
             phase = max(self._done / self._plan.moves, of_the_rest)
@@ -90,33 +90,15 @@ class Cooling:
         return self._tidied() if progress.best_cost < before else None
 
     def _tidied(self) -> Found:
-        problem, layout = self._search.problem, self._tidying.layout
+        problem, profile = self._search.problem, self._tidying.profile
         _put_on(problem, self._tidying, self._chain.best_modes, self._chain.best_starts)
         close_up(problem.network, self._tidying)
-        _put_on(problem, self._tidying, layout.modes, layout.starts)
-        return Found(layout.modes.copy(), layout.starts.copy(), layout.totals.cost)
+        _put_on(problem, self._tidying, profile.modes, profile.starts)
+        return Found(profile.modes.copy(), profile.starts.copy(), profile.totals.cost)
 
 
 def _new_chain(search: Search, plan: CoolingPlan) -> Chain:
     problem, network, size = search.problem, search.problem.network, search.problem.size
-    periods = plan.tables.by_start.shape[2] + int(network.durations.max())
-    supply = np.repeat(network.capacities[:, None], periods, axis=1)
-    if len(network.change_times):
-        steps = np.searchsorted(network.change_times, np.arange(periods), side="right") - 1
-        supply[:] = network.change_capacities[steps].T
-    layout = Layout(
-        tables=plan.tables,
-        modes=ints(size),
-        starts=ints(size),
-        loads=ints(*supply.shape),
-        supply=supply,
-        ceilings=ints(len(supply)),
-        spare=ints(len(network.budgets)),
-        load_prices=np.zeros(supply.shape),
-        budget_prices=np.zeros(len(network.budgets)),
-        totals=Totals(),
-        pays_for_load=bool(plan.tables.by_load.any()),
-    )
     move = Move(
         moved=ints(size),
         old_modes=ints(size) - 1,
@@ -132,13 +114,13 @@ def _new_chain(search: Search, plan: CoolingPlan) -> Chain:
     held = network.demands * (network.durations > 0)[:, :, None]
     typical_demands = held.sum(axis=(0, 1)) / np.maximum(1, (held > 0).sum(axis=(0, 1)))
     return Chain(
-        layout=layout,
+        profile=new_penalised_profile(network, *plan.tables),
         move=move,
         best_modes=ints(size),
         best_starts=ints(size),
         load_weights=1 / np.maximum(typical_demands, 1),
         budget_weights=1 / budget_units(problem),
-        ceilings=ints(len(supply)),
+        ceilings=ints(len(network.capacities)),
         least_ceilings=held.min(axis=1).max(axis=0),
         progress=Progress(level=1.0, highest_level=_HIGHEST_LEVEL),
         pays_for_peak=bool(plan.tables.by_peak.any()),
@@ -147,12 +129,12 @@ def _new_chain(search: Search, plan: CoolingPlan) -> Chain:
 
 def _put_on(problem: Problem, chain: Chain, modes: Ints, starts: Ints) -> None:
     """Lay a schedule out, under ceilings that just hold its peaks."""
-    layout, highest = chain.layout, chain.layout.tables.by_peak.shape[1] - 1
-    layout.modes[:], layout.starts[:], layout.ceilings[:] = modes, starts, highest
-    recount(problem.network, layout)
+    profile, highest = chain.profile, chain.profile.by_peak.shape[1] - 1
+    profile.modes[:], profile.starts[:], profile.ceilings[:] = modes, starts, highest
+    recount(problem.network, profile)
     if chain.pays_for_peak:
-        layout.ceilings[:] = np.minimum(layout.loads.max(axis=1), highest)
-        recount(problem.network, layout)
+        profile.ceilings[:] = np.minimum(profile.loads.max(axis=1), highest)
+        recount(problem.network, profile)
 
 
 def _small_change(plan: CoolingPlan, demands: Floats) -> float:
