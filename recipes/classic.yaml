@@ -8,6 +8,7 @@ set:
   makespan.share: 0.75
   entropy.share: 0
   entropy.confidence: null
+  entropy.estimator: spread
   robustness.share: 0.25
   robustness.objective: robustness
   robustness.improvers: [robustness_search]

@@ -15,6 +15,7 @@ __all__ = [
     "BoundTraits",
     "DecoderTraits",
     "EncodingTraits",
+    "EstimatorTraits",
     "Features",
     "ImproverTraits",
     "ObjectiveTraits",
@@ -136,6 +137,18 @@ class ImproverTraits(SoundnessTraits):
 
 
 @dataclass(frozen=True, kw_only=True)
+class EstimatorTraits(Traits):
+    ratios: Method = None
+    """`ratios(shares)` gives the actual duration over the planned one that each share stays under.
+    Durations are then drawn from that, and may lie outside the estimator's range."""
+    shared: float = 0.0
+    """With `ratios`, the part of their luck that a project's activities have in common."""
+    fitted: Method = None
+    """`fitted(projects)` gives `calibrate` its parameters by name. A project is a pair of arrays:
+    the planned durations and the actual ones."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class StageTraits(Traits):
     needs_schedule: bool = False
     """It works on an earlier stage's schedule, and so is never first."""
@@ -159,6 +172,7 @@ TRAITS_BY_KIND: dict[str, type[Traits]] = {
     "preprocessor": PreprocessorTraits,
     "bound": BoundTraits,
     "improver": ImproverTraits,
+    "estimator": EstimatorTraits,
     "stage": StageTraits,
     "writer": WriterTraits,
 }

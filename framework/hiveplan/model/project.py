@@ -114,6 +114,11 @@ class Project:
         step = self.calendar.period_minutes if self.calendar else 1
         return WorkingTimes(self.calendar, self.calendars, step)
 
+    @property
+    def is_a_plan(self) -> bool:
+        """Whether it has what a benchmark file lacks: a unit of time, or risks."""
+        return self.calendar is not None or bool(self.risks)
+
     @functools.cached_property
     def numbers(self) -> dict[str, int]:
         """Each activity's place, by its name."""

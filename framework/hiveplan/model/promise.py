@@ -15,6 +15,8 @@ class Promise:
     the recipe wanted, if any, and `needed` the end that this would take, if that is after the
     deadline. `unbroken` is the chance that no lag or capacity breaks, and `lags` lists those that
     do as predecessor, successor and chance. Without `rules`, no activity starts early.
+    `percentiles` pairs chances with the finishes that have them, or None for never.
+    `seed` draws the same scenarios again.
     """
 
     policy: str
@@ -26,6 +28,8 @@ class Promise:
     needed: int | None = None
     lags: tuple[tuple[int, int, float], ...] = ()
     rules: Mapping[str, Any] | None = field(default=None, repr=False)
+    percentiles: tuple[tuple[float, int | None], ...] = ()
+    seed: int | None = None
 
     @property
     def falls_short(self) -> bool:
@@ -33,4 +37,5 @@ class Promise:
 
     def to_dict(self) -> dict[str, Any]:
         stated = {**vars(self), "lags": [list(each) for each in self.lags]}
+        stated["percentiles"] = [list(each) for each in self.percentiles] or None
         return {key: value for key, value in stated.items() if value is not None}

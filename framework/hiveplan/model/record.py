@@ -36,7 +36,8 @@ class Entry:
     links and the resources that bind it no longer, and are only shown. `due` is a finish that is
     wanted but not enforced, in periods. A start that was set `by_hand` is fixed in the plan, but
     a delay may push it with nothing broken. A `soft` task is held to its `due` by an arc, which
-    gives way if no schedule keeps it.
+    gives way if no schedule keeps it. A finished task's `outturn` is its planned and its actual
+    duration.
     """
 
     sections: tuple[Section, ...] = ()
@@ -50,6 +51,7 @@ class Entry:
     due: float | None = None
     by_hand: bool = False
     soft: bool = False
+    outturn: tuple[float, float] | None = None
 
 
 class StatedFinish(NamedTuple):
@@ -92,6 +94,15 @@ class Record:
     capacities: Mapping[str, float] = field(default_factory=dict)
     deadlines_moved: Mapping[str, int | None] = field(default_factory=dict)
     reading_rules: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def outturns(self) -> list[tuple[float, float]]:
+        """The planned and the actual duration of each finished task, in working periods.
+
+        Some programs overwrite the one with the other, so if no pair differs, none is trusted.
+        """
+        pairs = [each.outturn for each in self.entries.values() if each.outturn]
+        return pairs if any(planned != actual for planned, actual in pairs) else []
 
     def entry(self, activity: str) -> Entry:
         return self.entries.get(activity, _PLAIN)

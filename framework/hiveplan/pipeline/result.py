@@ -27,11 +27,12 @@ from hiveplan.model.stated import difference, missed_due_dates
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.measuring import robustness_measure, robustness_of
 from hiveplan.recipes.uncertainty import Uncertainty
-from hiveplan.simulation.run import measured_promise
+from hiveplan.simulation.forecast import Forecast
+from hiveplan.simulation.run import measured_forecast, measured_promise
 from hiveplan.simulation.summary import Simulation
 from hiveplan.version import __version__
 
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -80,6 +81,13 @@ class Result:
             return self.stages[-1].promise if self.stages else None
         # Whoever interrupts a search does not want to wait for a simulation.
         return None if self.interrupted else measured_promise(self, self.seed)
+
+    @functools.cached_property
+    def forecast(self) -> Forecast | None:
+        """The last schedule's percentiles, drivers and milestones, measured when first read."""
+        if self.interrupted or self.promise is None:
+            return None
+        return measured_forecast(self, self.promise, self.seed)
 
     @property
     def confidence(self) -> float | None:
@@ -179,6 +187,9 @@ class Result:
             "reading_rules": dict(self.project.record.reading_rules),
         }
         printed.update({key: value for key, value in extras.items() if value})
+        if self.project.is_a_plan and self.stages and self.stages[-1].promise and self.forecast:
+            printed["forecast"] = self.forecast.to_dict(Clock(self.project.calendar))
+            printed["stages"][-1]["criticality"] = list(self.forecast.criticality)
         if self.moved is not None:
             printed["moved"] = [move.to_dict(Clock(self.project.calendar)) for move in self.moved]
         if self.baseline is not None:

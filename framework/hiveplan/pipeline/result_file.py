@@ -48,6 +48,8 @@ class _Promise(pydantic.BaseModel, defer_build=True):
     needed: _Time | None = None
     lags: tuple[tuple[int, int, _Chance], ...] = ()
     rules: dict[str, Any] | None = None
+    percentiles: tuple[tuple[_Chance, _Time | None], ...] = ()
+    seed: pydantic.NonNegativeInt | None = None
 
 
 class _Assignment(pydantic.BaseModel, defer_build=True):

@@ -102,6 +102,7 @@ class _Pipeline:
         constraints: tuple[Constraint, ...],
         earlier: Earlier | None,
     ) -> None:
+        recipe = recipe.for_project(project)
         self.budget = _budget(recipe, len(project.activities))
         self.placed: int | None = 0
         self.problem = Problem(project)
@@ -110,7 +111,7 @@ class _Pipeline:
         self.starts = earlier.schedules if earlier else ()
         self.choices = tuple(each.choice for each in recipe.stages)
         self.measure = robustness_measure(recipe.registry, self.choices)
-        self.uncertainty = uncertainty_of(self.choices, recipe.registry)
+        self.uncertainty = uncertainty_of(self.choices, recipe.registry, recipe.estimator)
         self.objectives = _objective_names(recipe.stages[0].choice)
         self.front: tuple[FrontPoint, ...] = ()
         self.asides: list[Aside] = []

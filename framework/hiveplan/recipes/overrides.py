@@ -47,7 +47,7 @@ def apply_setting(document: Table, key: str, value: Any, registry: Registry, pla
     try:
         if len(path) > limits.NESTING:
             raise InputError(f"nested deeper than the limit of {limits.NESTING} levels")
-        if path[0] == "budget" or _is_for_constraints(document, path, registry):
+        if path[0] == "budget" or _is_for_the_recipe(document, path, registry):
             _assign(document, path, value, place)
             return
         stages, path = _addressed_stages(document, path, registry)
@@ -60,12 +60,12 @@ def apply_setting(document: Table, key: str, value: Any, registry: Registry, pla
         raise (error if error.file else InputError(error.cause, *place)) from None
 
 
-def _is_for_constraints(document: Table, path: list[str], registry: Registry) -> bool:
-    """They belong to the whole recipe, unless a user's stage has a parameter of that name."""
-    if path[0] != "constraints":
+def _is_for_the_recipe(document: Table, path: list[str], registry: Registry) -> bool:
+    """These belong to the whole recipe, unless a stage has a parameter of that name."""
+    if path[0] not in ("constraints", "estimator"):
         return False
     choices = (choose(registry, "stage", [without_share(each)], 0) for each in document["stages"])
-    return not any("constraints" in choice.values for choice in choices)
+    return not any(path[0] in choice.values for choice in choices)
 
 
 def _addressed_stages(

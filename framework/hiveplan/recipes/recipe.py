@@ -14,9 +14,10 @@ from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.files.documents import Items, Table, check_format, error_at, load_document
 from hiveplan.files.source import Source
+from hiveplan.model.project import Project
 from hiveplan.recipes.counting import only_retimes, uncountable
 from hiveplan.recipes.overrides import apply_setting, editable, without_share
-from hiveplan.recipes.uncertainty import with_one_model
+from hiveplan.recipes.uncertainty import for_a_plan, with_one_model
 from hiveplan.traits import OptimiserTraits, StageTraits
 
 RECIPE_FORMAT = 1
@@ -27,6 +28,7 @@ RECIPE_KEYS = (
     "plugins",
     "budget",
     "constraints",
+    "estimator",
     "stages",
     "set",
 )
@@ -78,6 +80,17 @@ class Recipe:
     jobs: int = 1
     ignore_resources: bool = False
     capacities: tuple[tuple[str, float], ...] = ()
+    # For simulating the result, where no stage has an estimator.
+    estimator: Choice | None = None
+
+    def for_project(self, project: Project) -> Recipe:
+        """With the model of uncertainty that suits the project, unless the recipe names one."""
+        if project.calendar is None:
+            return self
+        choices = [stage.choice for stage in self.stages]
+        choices, estimator = for_a_plan(choices, self.estimator, self.registry)
+        stages = tuple(map(RecipeStage, choices, (stage.share for stage in self.stages)))
+        return replace(self, stages=stages, estimator=estimator)
 
     def to_dict(self) -> dict[str, Any]:
         """A recipe in its own right, with the defaults written out."""
@@ -87,6 +100,7 @@ class Recipe:
             "description": self.description,
             "budget": budget if self.schedules is None else {**budget, "schedules": self.schedules},
             **({"constraints": plain(self.constraints)} if self.constraints else {}),
+            **({"estimator": plain(self.estimator)} if self.estimator else {}),
             "stages": [{**stage.choice.to_dict(), "share": stage.share} for stage in self.stages],
         }
 
@@ -137,9 +151,14 @@ def load_recipe(
     if schedules is not None:
         _check_countable(document, stages, schedules)
     constraints, repeat = _constraints(document, registry), document.get(_REPEAT, ())
-    return Recipe(
+    found = Recipe(
         description, evaluations, time_limit, stages, registry, constraints, schedules, *repeat
     )
+    if document.get("estimator") is None:
+        return found
+    if any("estimator" in each.values for each in choices):
+        raise error_at(document, "estimator", "give the estimator to the stage that has one")
+    return replace(found, estimator=choose(registry, "estimator", document, "estimator"))
 
 
 def _check_countable(document: Table, stages: Sequence[RecipeStage], schedules: int) -> None:

@@ -36,6 +36,7 @@ def recipe_schema(registry: Registry) -> Schema:
             "type": "array",
             "items": {"$ref": "#/$defs/constraint"},
         },
+        "estimator": {"$ref": "#/$defs/estimator"},
         "stages": {"type": "array", "minItems": 1, "items": {"$ref": "#/$defs/stage"}},
         "set": {"description": "Changes, with the keys of --set.", "type": "object"},
     }

@@ -6,6 +6,7 @@ from hiveplan.model.clock import Clock, long_text
 from hiveplan.model.stated import difference, missed_due_dates
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
+from hiveplan.report.promise import percent
 
 _MOST_MOVES, _MOST_MISSES = 4, 3
 
@@ -25,8 +26,16 @@ def against_deadline(result: Result) -> list[str]:
     when = (
         long_text(clock.finish(project.deadline)) if clock.dated else clock.span(project.deadline)
     )
+    own = (
+        [each for each in result.forecast.milestones if each.due is not None]
+        if result.forecast
+        else []
+    )
+    last = next((each for each in own if each.activity == len(project.activities) - 1), None)
+    chance = f". Under delays its chance is {percent(last.chance)}" if last else ""
     return [
-        f"The deadline, {when}, is met with {clock.span(spare) if spare else 'nothing'} to spare."
+        f"As planned, the deadline, {when}, is met with "
+        f"{clock.span(spare) if spare else 'nothing'} to spare{chance}."
     ]
 
 

@@ -16,6 +16,7 @@ from hiveplan.report.promise import lead
 from hiveplan.report.sentences import sentences
 from hiveplan.report.stage_view import StageView
 from hiveplan.report.svg import Plot
+from hiveplan.report.tornado import tornado
 
 if TYPE_CHECKING:
     from hiveplan.simulation.summary import Simulation
@@ -76,6 +77,7 @@ def plots(result: Result, stage: str | None, simulation: Simulation | None) -> d
         "load": next(iter(charts.loads(view, limits.RESOURCES)), None),
         "front": front.front_plot(result) if result.front else None,
         "uncertainty": charts.uncertainty(result),
+        "tornado": tornado(result),
         "distribution": simulation and charts.distribution(simulation, result.time_frame),
     }
     return {name: plot for name, plot in found.items() if plot}

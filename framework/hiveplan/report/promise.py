@@ -7,25 +7,99 @@ from collections.abc import Mapping
 from typing import Any
 
 from hiveplan.model.clock import Clock, long_text
+from hiveplan.model.project import Project
 from hiveplan.model.promise import Promise
 from hiveplan.pipeline.result import Result
 from hiveplan.recipes.uncertainty import stored_uncertainty
+from hiveplan.simulation import Forecast
 
-_MOST_LAGS = 5
+_MOST_LAGS, _MOST_NAMED = 5, 3
 
 
 def lead(result: Result) -> list[str]:
-    """The sentence that a result opens with, and then why the chance falls short, if it does."""
+    """The sentences that a result opens with: the finish, its chance and what that rests on."""
     if result.front or (promise := result.promise) is None:
         return []
-    clock, model = Clock(result.project.calendar), stored_uncertainty(result.recipe)
+    project, clock = result.project, Clock(result.project.calendar)
+    rests_on = assumption(stored_uncertainty(result.recipe), project)
+    dates = ", ".join(
+        f"{p:.0%} {by(clock, end)}" for p, end in promise.percentiles if end is not None
+    )
+    if dates and (missing := [level for level, end in promise.percentiles if end is None]):
+        dates += f", and no date has {missing[0]:.0%}"
+    if result.time_frame is None:
+        finish = by(clock, max(result.stages[-1].schedule.finishes(project)))
+        delayed = [f"If {rests_on}, its chances are {dates}."] * bool(dates)
+        return [f"The schedule finishes {finish}, with no allowance for delays.", *delayed]
+    said = _frame(result, promise, rests_on)
+    if not project.is_a_plan or (forecast := result.forecast) is None:
+        return said
+    said[1:1] = [f"The chances of finishing are {dates}."] * bool(dates)
+    return [*said, *_doubtful_deadlines(project, forecast), *_drivers(result, forecast)]
+
+
+def milestone_table(result: Result) -> list[list[str]]:
+    """A heading and a row for each milestone and deadline, or nothing."""
+    wanted = result.project.is_a_plan and result.time_frame
+    if not wanted or result.forecast is None or not result.forecast.milestones:
+        return []
+    project, clock = result.project, Clock(result.project.calendar)
+
+    def when(time: float | None, otherwise: str) -> str:
+        return otherwise if time is None else long_text(clock.finish(time))
+
+    return [["Milestone", "Planned", "Due", "Chance", "80% by"]] + [
+        [
+            "The project" if each.activity == len(project.activities) - 1 else each.name,
+            when(each.planned, ""),
+            when(each.due, ""),
+            percent(each.chance),
+            when(each.p80, "never"),
+        ]
+        for each in result.forecast.milestones
+    ]
+
+
+def _doubtful_deadlines(project: Project, forecast: Forecast) -> list[str]:
+    """The project's own is left to the sentence about the frame."""
+    clock, end = Clock(project.calendar), len(project.activities) - 1
+    doubtful = [
+        f"'{each.name}' is due {by(clock, each.due)}, which has a chance of {percent(each.chance)}."
+        for each in sorted(forecast.milestones, key=lambda each: each.chance)
+        if each.due is not None and each.chance < forecast.level and each.activity < end
+    ]
+    return doubtful[:_MOST_NAMED]
+
+
+def _drivers(result: Result, forecast: Forecast) -> list[str]:
+    project, clock = result.project, Clock(result.project.calendar)
+    drivers = [e for e in forecast.tornado[:_MOST_NAMED] if clock.units(e.saving) >= 0.1]
+    listed = ", ".join(
+        f"{'the risk ' * (each.kind == 'risk')}'{each.name}' ({rounded_span(clock, each.saving)})"
+        for each in drivers
+    )
+    said = [f"Most of the delay at {forecast.level:.0%} comes from {listed}."] * bool(drivers)
+    if _from_history(stored_uncertainty(result.recipe), project):
+        said.append(
+            "To narrow these dates, give the few tasks that matter most three estimates: "
+            "the shortest, the most probable and the longest duration."
+        )
+    return said
+
+
+def rounded_span(clock: Clock, periods: float) -> str:
+    return clock.span(round(clock.units(periods), 1) * clock.periods_per_unit)
+
+
+def _frame(result: Result, promise: Promise, rests_on: str) -> list[str]:
+    clock = Clock(result.project.calendar)
     manner = "the site keeps the rules below" if promise.rules else "nothing starts early"
     # "At least 99%" would not show how it falls short of 99.9%.
     close = promise.falls_short and promise.confidence >= 0.99
     chance = f"{promise.confidence * 1000 // 1 / 10}%" if close else percent(promise.confidence)
     said = (
         f"the project is finished {by(clock, promise.end)} with a chance of "
-        f"{chance}, if {manner} and {assumption(model)}."
+        f"{chance}, if {manner} and {rests_on}."
     )
     if promise.asked is None or not promise.falls_short:
         return [said[0].upper() + said[1:]]
@@ -51,10 +125,27 @@ def comparison(result: Result) -> list[str]:
     return []
 
 
-def assumption(model: Mapping[str, Any]) -> str:
-    correlation = model["correlation"]
+def assumption(model: Mapping[str, Any], project: Project) -> str:
+    correlation, estimator = model["correlation"], model["estimator"]
     together = f"have a correlation of {correlation:g}" if correlation else "are independent"
-    return f"durations follow the distribution '{model['distribution'].get('name')}' and {together}"
+    said = f"follow the distribution '{model['distribution'].get('name')}' and {together}"
+    risks = ", with the plan's risks" * bool(project.risks)
+    if not _from_history(model, project):
+        return f"durations {said}{risks}"
+    count = estimator["projects"]
+    as_before = f"depart from the plan as on {count} finished project{'s' * (count != 1)}"
+    if project.record.outturns:
+        as_before += " and in the work done so far"
+    modes = (mode for activity in project.activities for mode in activity.modes)
+    if any(mode.shortest != mode.longest for mode in modes):
+        return f"single durations {as_before}, while those with three estimates {said}{risks}"
+    return f"durations {as_before}{risks}"
+
+
+def _from_history(model: Mapping[str, Any], project: Project) -> bool:
+    """An estimator says so by the number of `projects` that it rests on."""
+    modes = (mode for activity in project.activities for mode in activity.modes)
+    return "projects" in model["estimator"] and any(m.duration and m.longest is None for m in modes)
 
 
 def by(clock: Clock, period: float) -> str:
@@ -87,8 +178,7 @@ def _obstacles(result: Result, promise: Promise) -> list[str]:
     if lags:
         more = " and others" * (len(promise.lags) > len(lags))
         said.append(f"The lags in the way: {', '.join(lags)}{more}.")
-    never = 1 - promise.unbroken - sum(lag[2] for lag in promise.lags)
-    if never > 0.001 and result.project.change_times:
-        share = f"{'at least ' * bool(lags)}{rate(never)}"
-        said.append(f"In {share} of runs it never finishes, as a resource has gone for good.")
+    if result.project.change_times and result.forecast and result.forecast.never:
+        never = rate(result.forecast.never)
+        said.append(f"In {never} of runs it never finishes, as a resource has gone for good.")
     return said

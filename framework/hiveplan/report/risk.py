@@ -16,7 +16,7 @@ _POLICIES = {
     "asap": "Each activity starts as soon as possible.",
 }
 _MOST_LAGS = 5
-_MOST_SCENARIOS = 5
+_MOST_SCENARIOS, _MOST_CRITICAL = 5, 8
 _CLEAR_LEAD = 0.1
 
 
@@ -26,8 +26,9 @@ def introduction(simulation: Simulation) -> list[str]:
     if clock.dated:
         deadline = f"{long_text(clock.finish(simulation.deadline))} ({deadline})"
     drawn, count = simulation.starts is None, simulation.scenarios
+    rests_on = assumption(vars(simulation), project)
     said = [
-        f"{count:,} scenarios, seed {simulation.seed}, in which {assumption(vars(simulation))}."
+        f"{count:,} scenarios, seed {simulation.seed}, in which {rests_on}."
         if drawn
         else f"{count:,} scenario{'s' * (count > 1)} with the given durations.",
         _manner(simulation),
@@ -119,6 +120,20 @@ def table(simulation: Simulation) -> list[tuple[str, list[tuple[str, str]]]]:
         ("A maximum lag breaks", [share(stage.max_lag_broken) for stage in stages]),
         ("On time, none broken", [share(stage.on_time_and_unbroken) for stage in stages]),
     ]
+
+
+def most_critical(simulation: Simulation) -> str:
+    """The activities that most often decide the last stage's finish."""
+    stage, activities = simulation.stages[-1], simulation.project.activities
+    record = simulation.project.record
+    pairs = [
+        (share, each.name)
+        for share, each in zip(stage.criticality[1:-1], activities[1:-1], strict=False)
+        if share and record.entry(each.name).done < 1
+    ]
+    ranked = sorted(pairs, key=lambda each: -each[0])[:_MOST_CRITICAL]
+    listed = ", ".join(f"'{name}' ({share:.0%})" for share, name in ranked)
+    return f"Most often on the chain that decides the finish: {listed}." if ranked else ""
 
 
 def broken_lags(stage: StageRisk) -> str:

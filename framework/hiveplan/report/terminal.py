@@ -19,7 +19,7 @@ from hiveplan.pipeline.result import Result
 from hiveplan.report import risk
 from hiveplan.report.front import front_table, value_text
 from hiveplan.report.instructions import instructions
-from hiveplan.report.promise import lead
+from hiveplan.report.promise import lead, milestone_table
 from hiveplan.report.sentences import sentences
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ def print_result(console: Console, result: Result) -> None:
     )
     for sentence in lead(result):
         console.print(printable(sentence))
+    if rows := milestone_table(result):
+        _print_rows(console, rows)
     if result.stages:
         console.print(_stage_table(result))
     if result.stages and project.calendar and project.calendar.start:
@@ -69,14 +71,19 @@ def print_simulation(console: Console, simulation: Simulation) -> None:
         )
     console.print()
     console.print(table)
-    for sentence in filter(None, map(risk.broken_lags, simulation.stages)):
+    said = *map(risk.broken_lags, simulation.stages), risk.most_critical(simulation)
+    for sentence in filter(None, said):
         console.print(f"\n{printable(sentence)}")
     if rows := risk.actual_starts(simulation):
-        starts = Table(*rows[0], box=box.SIMPLE_HEAD, pad_edge=False)
-        for row in rows[1 : _MOST_ROWS + 1]:
-            starts.add_row(*(Text(printable(cell)) for cell in row))
-        console.print(starts)
+        _print_rows(console, rows)
         console.print("--json lists every start of every scenario.", style="dim")
+
+
+def _print_rows(console: Console, rows: list[list[str]]) -> None:
+    table = Table(*rows[0], box=box.SIMPLE_HEAD, pad_edge=False)
+    for row in rows[1 : _MOST_ROWS + 1]:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console.print(table)
 
 
 def _print_front(console: Console, result: Result) -> None:

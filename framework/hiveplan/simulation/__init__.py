@@ -5,6 +5,7 @@ from hiveplan.model.promise import Promise
 from hiveplan.simulation.durations import Durations
 from hiveplan.simulation.execution import Execution, Runs
 from hiveplan.simulation.fixed_order import fixed_order
+from hiveplan.simulation.forecast import Forecast
 from hiveplan.simulation.links import Links
 from hiveplan.simulation.partial_order import partial_order_schedule
 from hiveplan.simulation.promising import measure, safe_end, scenarios_for, with_margin
@@ -24,6 +25,7 @@ __all__ = [
     "Durations",
     "Estimate",
     "Execution",
+    "Forecast",
     "Links",
     "Promise",
     "Rules",

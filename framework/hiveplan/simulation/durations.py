@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import copy
 import functools
-from statistics import NormalDist
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.components.choices import label
@@ -14,7 +14,9 @@ from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.model.estimates import three_estimates
 from hiveplan.protocols import Distribution, Estimator
+from hiveplan.simulation.luck import Copula, factor_given, independent
 from hiveplan.simulation.risks import Risks
+from hiveplan.traits import EstimatorTraits
 
 # A distribution is asked for these quantiles once, and draws are interpolated between them.
 # The ends stay just inside, where a distribution without bounds is still finite.
@@ -26,6 +28,8 @@ class Durations:
     """One model of uncertainty: the three estimates, their distribution and their correlation.
 
     A scenario gives each activity a share in [0, 1), which is its luck in whichever mode it runs.
+    If `unbounded`, some durations can lie outside `shortest` and `longest`. If `long_tailed`, they
+    can or there are risks.
     `held` tells a policy that the stage will also hold each activity to its planned start.
     """
 
@@ -40,28 +44,40 @@ class Durations:
     ) -> None:
         self.probable, self.correlation = problem.network.durations, correlation
         self.problem, self._distribution = problem, distribution
-        project, rows = problem.project, dict[tuple[int, int, int], int]()
-        self._rows = ints(*self.probable.shape)
+        project, rows = problem.project, dict[tuple[int, ...], int]()
+        traits, self._rows = EstimatorTraits.of(estimator), ints(*self.probable.shape)
         for number, activity in enumerate(project.activities):
             for place, mode in enumerate(activity.modes):
-                estimates = three_estimates(project, mode, estimator)
-                self._rows[number, place:] = rows.setdefault(estimates, len(rows))
-        self._estimates = np.array(list(rows), np.int64)
-        self._ready = self._estimates[:, 0] == self._estimates[:, 2]
+                by_ratio = bool(traits.ratios and mode.duration and mode.longest is None)
+                key = (*three_estimates(project, mode, estimator), by_ratio)
+                self._rows[number, place:] = rows.setdefault(key, len(rows))
+        table = np.array(list(rows), np.int64)
+        self._estimates, self._by_ratio = table[:, :3], table[:, 3] == 1
         self.overruns = np.zeros((len(rows), _CELLS + 1))
+        self._ready = (self._estimates[:, 0] == self._estimates[:, 2]) | self._by_ratio
         self.risks = self._risks() if project.risks else None
-        self.certain = bool(self._ready.all()) and not project.risks
+        self.unbounded = bool(self._by_ratio.any())
+        self.long_tailed = self.unbounded or bool(project.risks)
+        self.certain = bool(self._ready.all()) and not self.long_tailed
+        size = problem.size
+        self._copula = Copula(np.full(size, correlation), np.zeros(size), np.ones(size))
+        if self.unbounded:
+            self._take_ratios(estimator, traits)
 
     @functools.cached_property
     def shortest(self) -> Ints2D:
         drawn = np.floor(self.quantile(0) + 1e-9).astype(np.int64)
-        return np.minimum(self._estimates[self._rows, 0], drawn)
+        estimated = self._estimates[self._rows, 0]
+        return np.where(self._by_ratio[self._rows], estimated, np.minimum(estimated, drawn))
 
     @functools.cached_property
     def longest(self) -> Ints2D:
-        """The longest estimate, or more if the distribution goes beyond that."""
-        drawn = np.ceil(self.quantile(1) - 1e-9).astype(np.int64)
-        return np.maximum(self._estimates[self._rows, 2], drawn)
+        """The longest estimate, or more if risks or the distribution go beyond that."""
+        beyond = (self.quantile(1) - self.probable) - self.overruns[self._rows, -1]
+        drawn = np.where(
+            self._by_ratio[self._rows], self._estimates[self._rows, 2] + beyond, self.quantile(1)
+        )
+        return np.maximum(self._estimates[self._rows, 2], np.ceil(drawn - 1e-6).astype(np.int64))
 
     @functools.cached_property
     def mean(self) -> Floats2D:
@@ -91,23 +107,10 @@ class Durations:
 
     def draw(self, rng: np.random.Generator, count: int, *, evenly: bool = False) -> Floats2D:
         """Shares by activity, then risk, and by scenario. `evenly`, each meets its whole range."""
-        shares = self._luck(rng, count, evenly)
+        shares = self._copula.draw(rng, count, evenly)
         if self.risks is None:
             return shares
-        return np.concatenate([shares, _uniform(rng, len(self.risks.chances), count, evenly)])
-
-    def _luck(self, rng: np.random.Generator, count: int, evenly: bool) -> Floats2D:
-        size = len(self.probable)
-        shares = _uniform(rng, size, count, evenly)
-        if not self.correlation:
-            return shares
-        # A Gaussian copula with one factor: all the activities share a part of their luck.
-        scores, below = _normal_table()
-        own, common = (
-            np.interp(e, below, scores) for e in (shares, _uniform(rng, 1, count, evenly))
-        )
-        mixed = self.correlation**0.5 * common + (1 - self.correlation) ** 0.5 * own
-        return np.interp(mixed, scores, below)
+        return np.concatenate([shares, independent(rng, len(self.risks.chances), count, evenly)])
 
     def rows(self, modes: Ints) -> Ints:
         """For each activity, its row of `overruns`: the quantiles less the probable duration."""
@@ -139,6 +142,23 @@ class Durations:
             each[:, -1] = longest[activity]
         return found
 
+    def _take_ratios(self, estimator: Estimator, traits: EstimatorTraits) -> None:
+        """The work that is finished tells how lucky the project is."""
+        assert traits.ratios is not None
+        ratios = _checked(traits.ratios(_SHARES.copy()), f"estimator '{label(estimator)}'")
+        self.overruns[self._by_ratio] = np.outer(self._estimates[self._by_ratio, 1], ratios - 1)
+        planned, actual = np.array(self.problem.project.record.outturns).reshape(-1, 2).T
+        cells = sum(ratios.searchsorted(actual / planned + each) for each in (-1e-3, 1e-3))
+        shares = (cells / (2 * len(ratios)) * np.ones(len(planned))).clip(0.005, 0.995)
+        shared, estimated = (
+            max(self.correlation, traits.shared),
+            self._by_ratio[self._rows].any(axis=1),
+        )
+        for column, value in zip(
+            self._copula, (shared, *factor_given(shares, shared)), strict=True
+        ):
+            column[estimated] = value
+
     def _risks(self) -> Risks:
         project = self.problem.project
         delays = [(k, each) for k, risk in enumerate(project.risks) for each in risk.delays]
@@ -157,27 +177,16 @@ class Durations:
     def _quantiles(self, shortest: int, probable: int, longest: int) -> Floats:
         if shortest == longest:
             return np.full(len(_SHARES), float(probable))
-        durations = np.asarray(self._distribution(_SHARES.copy(), shortest, probable, longest))
-        if (
-            durations.shape != _SHARES.shape
-            or durations.dtype.kind not in "iuf"
-            or not (np.isfinite(durations).all() and durations.min() >= 0)
-        ):
-            raise PluginError(
-                f"distribution '{label(self._distribution)}' must return one finite "
-                "duration from 0 up for each share"
-            )
-        return durations
+        durations = self._distribution(_SHARES.copy(), shortest, probable, longest)
+        return _checked(durations, f"distribution '{label(self._distribution)}'")
 
 
-@functools.cache
-def _normal_table() -> tuple[Floats, Floats]:
-    """Scores and the share below each. Importing SciPy's would take a sixth of a small run."""
-    scores = np.linspace(-6, 6, 2049)
-    return scores, np.array([*map(NormalDist().cdf, scores.tolist())])
-
-
-def _uniform(rng: np.random.Generator, size: int, count: int, evenly: bool) -> Floats2D:
-    """Independent shares, or a Latin hypercube of them."""
-    shares = rng.random((size, count))
-    return rng.permuted((np.arange(count) + shares) / count, axis=1) if evenly else shares
+def _checked(quantiles: ArrayLike, source: str) -> Floats:
+    found = np.asarray(quantiles)
+    if (
+        found.shape != _SHARES.shape
+        or found.dtype.kind not in "iuf"
+        or not (np.isfinite(found).all() and found.min() >= 0)
+    ):
+        raise PluginError(f"{source} must return one finite duration from 0 up for each share")
+    return found

@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
+from hiveplan import limits
 from hiveplan.arrays.edges import SOURCE, TARGET
+from hiveplan.jit.arrays import Floats
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
 from hiveplan.simulation.execution import Execution, Runs
@@ -20,13 +22,18 @@ _WORK, _WORK_OF_AN_EVENT = 12_000_000, 40
 # Where the chance is out of reach, the frame covers this share of the unbroken scenarios.
 _NEARLY_ALL = 0.995
 _MOST_LAGS = 20
+LEVELS = (0.5, 0.8, 0.9)
 
 
 def scenarios_for(execution: Execution) -> int:
     """How many scenarios a stated chance rests on: fewer in a large project."""
-    each = len(execution.binding) + len(execution.checked)
-    each += 0 if execution.site is None else _WORK_OF_AN_EVENT * len(execution.planned)
-    return min(_MOST_SCENARIOS, max(_FEWEST_SCENARIOS, _WORK // max(1, each) // 500 * 500))
+    return min(_MOST_SCENARIOS, max(_FEWEST_SCENARIOS, _WORK // work_of(execution) // 500 * 500))
+
+
+def work_of(execution: Execution) -> int:
+    """What one scenario costs, in edges."""
+    events = 0 if execution.site is None else _WORK_OF_AN_EVENT * len(execution.planned)
+    return max(1, len(execution.binding) + len(execution.checked) + events)
 
 
 def with_margin(chance: float, scenarios: int, errors: float = 2) -> float:
@@ -45,6 +52,15 @@ def safe_end(runs: Runs, chance: float) -> float:
     if needed > len(finishes):
         needed = max(math.ceil(_NEARLY_ALL * len(finishes)), math.ceil(chance * count))
     return float(finishes[min(needed, len(finishes)) - 1])
+
+
+def percentiles(finishes: Floats) -> dict[float, int | None]:
+    """For each of the usual chances, the first whole period that has it. None is never."""
+    found = np.quantile(finishes, LEVELS, method="inverted_cdf").tolist()
+    return {
+        level: math.ceil(each - TOLERANCE) if each < limits.LATEST_START else None
+        for level, each in zip(LEVELS, found, strict=True)
+    }
 
 
 def measure(
@@ -67,15 +83,25 @@ def measure(
     if rules is not None:
         simulator.require_safety(modes, execution, policy)
     count = scenarios or scenarios_for(execution)
-    (runs,) = simulator.run([execution], count, rng)
+    seed = int(rng.integers(2**31))
+    (runs,) = simulator.run([execution], count, np.random.default_rng(seed))
     deadline, needed = simulator.problem.project.deadline, None
     if end is None:
         end = schedule.makespan
         if asked is not None:
-            end = max(end, math.ceil(safe_end(runs, asked) - TOLERANCE))
+            end = max(end, math.ceil(_end_for(simulator, runs, asked) - TOLERANCE))
         if deadline is not None and end > deadline:
             end, needed = deadline, end
     chances = runs.holding(end) / count, runs.holding(math.inf) / count
+    finishes = percentiles(runs.finishes)
+    for level in LEVELS:
+        finish = finishes[level]
+        if level == asked and level <= chances[0] < level + 0.05 and chances[1] == 1:
+            # The frame keeps a margin, and a second date for the same chance would only confuse.
+            finish = end
+        if finish is not None and simulator.durations.long_tailed:
+            finish = max(finish, schedule.makespan)
+        finishes[level] = finish
     return Promise(
         policy,
         end,
@@ -88,7 +114,17 @@ def measure(
             (*pair, round(n / count, 4)) for pair, n in broken_lags(execution, runs)[:_MOST_LAGS]
         ),
         None if rules is None else rules.to_dict(),
+        tuple(finishes.items()),
+        seed,
     )
+
+
+def _end_for(simulator: Simulator, runs: Runs, asked: float) -> float:
+    """Where the chance is out of reach, nearly all of a long tail is not worth waiting for."""
+    finite = runs.finishes[runs.finishes < math.inf]
+    if simulator.durations.long_tailed and len(finite) and runs.sound.mean() < asked:
+        return float(np.quantile(finite, asked, method="inverted_cdf"))
+    return safe_end(runs, asked)
 
 
 def broken_lags(execution: Execution, runs: Runs) -> list[tuple[tuple[int, int], int]]:

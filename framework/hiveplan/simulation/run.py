@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import numbers
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -23,6 +24,7 @@ from hiveplan.protocols import Policy
 from hiveplan.recipes.uncertainty import Uncertainty, stored_uncertainty
 from hiveplan.simulation.execution import BLOCK, Execution, Runs, execution_of
 from hiveplan.simulation.fixed_order import fixed_order
+from hiveplan.simulation.forecast import Forecast, affordable_scenarios, criticality_of, forecast_of
 from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.promising import broken_lags, measure
 from hiveplan.simulation.rules import Rules, checked_rules
@@ -97,12 +99,16 @@ def simulate(
     ]
     starts = finishes = None
     if durations is None:
-        runs = simulator.run(executions, scenarios, np.random.default_rng(seed))
+        runs = simulator.run(executions, scenarios, rng := np.random.default_rng(seed))
+        count = min(scenarios, *map(affordable_scenarios, executions))
+        shares = simulator.durations.draw(rng, count, evenly=True)
+        critical = [criticality_of(each, each.overruns(shares)) for each in executions]
     else:
         overruns = _overruns(simulator.problem, last, durations)
         if not overruns.size:
             raise InputError("the durations hold no scenario")
         runs = [each.judge(overruns) for each in executions]
+        critical = [criticality_of(each, overruns) for each in executions]
         begun, overruns = executions[-1].play(overruns)
         planned = simulator.problem.chosen(simulator.durations.probable, last.schedule.modes)
         starts, finishes = begun.T, (begun + overruns).T + planned
@@ -112,7 +118,7 @@ def simulate(
         result.project,
         tuple(
             _risk(result.project, *each, deadline)
-            for each in zip(stages, names, executions, runs, strict=True)
+            for each in zip(stages, names, executions, runs, critical, strict=True)
         ),
         int(deadline),
         len(runs[0].finishes),
@@ -149,14 +155,33 @@ def execute(result: Solved, durations: ArrayLike) -> Floats2D:
 
 def measured_promise(result: Solved, seed: int) -> Promise | None:
     """For a last schedule with no policy of its own. None if its model is not to be had."""
-    try:
-        result.require_schedules()
-        simulator = simulator_for(Problem(result.project), model_of(result, result._plugins()))
-    except InputError:
+    if (simulator := _own_simulator(result)) is None:
         return None
     schedule, rng = result.stages[-1].schedule, np.random.default_rng([abs(seed), *_OWN_STREAM])
     end = result.time_frame[1] if result.time_frame else schedule.makespan
     return measure(simulator, schedule, rng, end=end, scenarios=_SCENARIOS_FOR_ANY_RESULT)
+
+
+def measured_forecast(result: Solved, promise: Promise, seed: int) -> Forecast | None:
+    """For the last schedule, in the scenarios that its promise rests on."""
+    if (simulator := _own_simulator(result)) is None:
+        return None
+    last = result.stages[-1]
+    alike = (e for e in result.stages if e.promise and e.schedule.modes == last.schedule.modes)
+    execution, unheld = (
+        _execution(simulator, each, _policy_name(each), None) for each in (last, next(alike, last))
+    )
+    if promise.seed is None:
+        promise = replace(promise, seed=abs(seed))
+    return forecast_of(simulator, last.schedule, promise, execution, unheld)
+
+
+def _own_simulator(result: Solved) -> Simulator | None:
+    try:
+        result.require_schedules()
+        return simulator_for(Problem(result.project), model_of(result, result._plugins()))
+    except InputError:
+        return None
 
 
 def model_of(
@@ -240,6 +265,7 @@ def _risk(
     policy: str,
     execution: Execution,
     runs: Runs,
+    criticality: tuple[float, ...],
     deadline: int,
 ) -> StageRisk:
     count, ordered = len(runs.finishes), np.sort(runs.finishes)
@@ -264,4 +290,5 @@ def _risk(
         policy=policy,
         p90=percentile(ordered, 0.9),
         never_finishes=chance(never, count),
+        criticality=criticality,
     )

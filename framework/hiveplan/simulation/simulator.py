@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from hiveplan.arrays import validation
 from hiveplan.arrays.problem import Problem
 from hiveplan.components.choices import label
 from hiveplan.errors import InputError, PluginError, unknown_name
-from hiveplan.jit.arrays import Ints
+from hiveplan.jit.arrays import Floats2D, Ints
 from hiveplan.model.schedule import Schedule
 from hiveplan.protocols import Distribution, Estimator, Policy
 from hiveplan.simulation.durations import Durations
@@ -85,11 +85,15 @@ class Simulator:
     ) -> list[Runs]:
         """All the executions, in the same new scenarios."""
         blocks: list[list[Runs]] = [[] for _ in executions]
-        for done in range(0, count, BLOCK):
-            shares = self.durations.draw(rng, min(BLOCK, count - done))
+        for shares in self.blocks(count, rng):
             for execution, own in zip(executions, blocks, strict=True):
                 own.append(execution.run(shares))
         return [Runs.joined(own) for own in blocks]
+
+    def blocks(self, count: int, rng: np.random.Generator) -> Iterator[Floats2D]:
+        """The shares of so many new scenarios, a few at a time."""
+        for done in range(0, count, BLOCK):
+            yield self.durations.draw(rng, min(BLOCK, count - done))
 
     def require_safety(self, modes: Ints, execution: Execution, policy: str) -> None:
         """Raise `PluginError` if waits that should keep the capacities are seen not to."""

@@ -89,6 +89,7 @@ class StageRisk:
     policy: str = "planned"
     p90: Estimate = _UNKNOWN
     never_finishes: Estimate = _NEVER_SEEN
+    criticality: tuple[float, ...] = field(default=(), repr=False)
 
     def to_dict(self, clock: Clock) -> dict[str, Any]:
         found: dict[str, Any] = {"name": self.name, "makespan": self.makespan}
@@ -97,6 +98,7 @@ class StageRisk:
             value = getattr(self, key).value
             found[key]["date"] = plain(clock.finish(value)) if value < math.inf else None
         lags = [{**lag._asdict(), "chance": lag.chance.to_dict()} for lag in self.broken_lags]
+        found["criticality"] = list(self.criticality)
         return {**found, "broken_lags": lags, "policy": self.policy}
 
 

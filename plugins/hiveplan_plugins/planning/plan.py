@@ -135,6 +135,7 @@ class Plan(Calendars):
         }
         for task in soft:
             task.latest_finish = task.due
+        outturns = {task: self._outturn(task) for task in outline.leaves}
         dating = date_tasks(self, outline)
         calendar = self._scaled_calendar(outline, dating)
         period = calendar.period_minutes
@@ -183,8 +184,8 @@ class Plan(Calendars):
         stated = dating.stated_finish
         record = Record(
             {
-                task.name: entry
-                for task in outline.leaves
+                task.name: replace(entry, outturn=pair and (pair[0] / period, pair[1] / period))
+                for task, pair in outturns.items()
                 if (entry := _entry(task, outline, dating, period, soft=task in soft)) != Entry()
             },
             in_periods(period, self.status),
@@ -203,6 +204,17 @@ class Plan(Calendars):
             }
             record = replace(record, entries={**record.entries, **marked})
         return replace(project, warnings=warnings, record=record, weight=self.weight)
+
+    def _outturn(self, task: Task) -> tuple[int, int] | None:
+        """Its planned and its actual duration, before dating puts the one for the other."""
+        mode, start, finish = (
+            task.modes[task.begun_mode or 0],
+            task.actual_start,
+            task.actual_finish,
+        )
+        if start is None or finish is None or finish < start or mode.elapsed or not mode.duration:
+            return None
+        return mode.duration, self.working_time(task, mode).between(start, finish)
 
     def _hold_to_project_starts(self, tasks: list[Task]) -> None:
         for task in tasks:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 from hiveplan import Outcome, Schedule, StageRun, parameter, uses
 from hiveplan.protocols import Distribution, Estimator, Policy
-from hiveplan.simulation import Simulator, measure
+from hiveplan.simulation import Promise, Simulator, measure
 from hiveplan_plugins.stages.chance_constrained.aims import Aim, EarliestFrame, FewestBreaks
 from hiveplan_plugins.stages.chance_constrained.pacing import scenarios_in_time
 from hiveplan_plugins.stages.chance_constrained.seeking import seek
+from hiveplan_plugins.stages.chance_constrained.shortlist import Entry
 from hiveplan_plugins.stages.entropy import EntropyBuffers
 
 # Scenarios times activities for the chance of the entropy frame, where it is only compared.
@@ -47,7 +48,8 @@ class TimeFrameStage(EntropyBuffers):
         scenarios = min(max(_WORK_ON_THE_SIDE // run.problem.size, 200), 2000)
         chance = measure(simulator, buffered.schedule, run.rng, scenarios=scenarios).confidence
         details = {"entropy_frame": list(buffered.time_frame or ()), "entropy_confidence": chance}
-        aim = EarliestFrame(self.confidence)
+        skewed = simulator.durations.long_tailed or bool(run.problem.project.change_times)
+        aim = EarliestFrame(self.confidence, skewed)
         found = _frame(run, simulator, self.policy, aim, self.confidence)
         return replace(found, details={**buffered.details, **details})
 
@@ -81,23 +83,37 @@ class AssuredStage:
 def _frame(
     run: StageRun, simulator: Simulator, policies: Sequence[Policy], aim: Aim, confidence: float
 ) -> Outcome:
-    """The schedule ends with a buffer that reaches to the end of the frame, where lags allow it."""
-    best = seek(run, simulator, policies, aim)
-    promise = measure(
-        simulator,
-        best.baseline,
-        run.rng,
-        policy=best.method.name,
-        rules=best.rules,
-        asked=confidence,
-        scenarios=scenarios_in_time(run, best.execution),
-    )
+    """The schedule's end moves to that of the frame, unless lags or a long tail forbid that."""
+    # The last scenarios do not depend on the search, so that similar projects meet the same ones.
+    (rng,) = run.rng.spawn(1)
+    shortlist = seek(run, simulator, policies, aim)
+
+    def measured(entry: Entry) -> Promise:
+        scenarios = scenarios_in_time(run, entry.execution)
+        policy, rules = entry.method.name, entry.rules
+        return measure(
+            simulator,
+            entry.baseline,
+            rng,
+            policy=policy,
+            rules=rules,
+            asked=confidence,
+            scenarios=scenarios,
+        )
+
+    best, reserve = shortlist.best, shortlist.reserve
+    promise = measured(best)
+    if reserve and (promise.falls_short or promise.end > reserve.plan.starts[-1]):
+        certain = measured(reserve)
+        earlier = promise.falls_short or certain.end < promise.end
+        if earlier and not certain.falls_short and certain.unbroken >= promise.unbroken:
+            best, promise = reserve, certain
     if run.constraints:
         run.note("The constraints hold in the planned schedule. The chance does not cover them.")
     buffered = Schedule(best.baseline.modes, (*best.baseline.starts[:-1], promise.end))
     shortest = min(best.baseline.makespan, *(stage.makespan for stage in run.earlier))
     return Outcome(
-        best.baseline if run.faults(buffered) else buffered,
+        best.baseline if simulator.durations.long_tailed or run.faults(buffered) else buffered,
         time_frame=(shortest, promise.end),
         promise=promise,
     )

@@ -17,7 +17,7 @@ QUICK = ("--evaluations", 500)
 def test_json_has_the_fixed_shape_and_check_accepts_it(tmp_path):
     ran = hiveplan("solve", MULTI, "--json", *QUICK)
     result = ran.json
-    assert (ran.status, result["format"]) == (0, 1)
+    assert (ran.status, result["format"]) == (0, 2)
     assert result["status"] == ("optimal" if result["lower_bound"] == 7 else "feasible")
     assert result["time_frame"] == [optimum(read(MULTI)), result["stages"][1]["makespan"]]
     assert [stage["name"] for stage in result["stages"]] == ["makespan", "entropy", "robustness"]

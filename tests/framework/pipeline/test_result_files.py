@@ -59,7 +59,7 @@ def test_check_judges_another_tools_result(old, new, status, said, tmp_path):
         (BARE, "\0\1\2\0\0", 1, "the file is binary"),
         (BARE, "[1]", 1, "not a result"),
         ("5, 8]}]}\n", "", 4, "not valid JSON"),
-        ("{\n", '{"format": 2,\n', 1, "Upgrade Hiveplan"),
+        ("{\n", '{"format": 3,\n', 1, "Upgrade Hiveplan"),
         ("5, 8]", "5.5, 8]", 4, "stages.0.starts.4: input should be a valid integer"),
         ("5, 8]", "NaN, 8]", 4, "stages.0.starts.4"),
         ("5, 8]", f"{2**63}, 8]", 4, "less than or equal to"),

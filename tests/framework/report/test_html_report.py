@@ -80,7 +80,7 @@ def test_a_report_without_a_schedule_says_why(tmp_path):
 def test_plots_and_notebook_display():
     result = footbridge()
     plots = result.plots(simulation=hiveplan.simulate(result, scenarios=50))
-    assert list(plots) == ["gantt", "load", "uncertainty", "distribution"]
+    assert list(plots) == ["gantt", "load", "uncertainty", "tornado", "distribution"]
     assert {ElementTree.fromstring(each._repr_svg_()).tag[-3:] for each in plots.values()} == {
         "svg"
     }

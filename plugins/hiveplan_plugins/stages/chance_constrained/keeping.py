@@ -26,6 +26,7 @@ class Keeper:
 
     A schedule with the promised order of work keeps the promised rules, and each activity is held
     to its planned start, but no later than `holds`. Any other gets rules of its own from `policy`.
+    Under a long tail the earlier percentiles are kept too, and the first is when to `finish`.
     """
 
     def __init__(
@@ -45,15 +46,22 @@ class Keeper:
         runs = execution.judge(overruns)
         spare = promise.confidence - with_margin(promise.asked or 1, promise.scenarios)
         given = min(max(spare / 2, 0), _MOST_GIVEN) * len(runs.finishes)
-        self._fewest = runs.holding(self.end) - int(given)
-        kept = (runs.finishes <= self.end + 1e-7) & runs.sound
+        self._fewest, self.finish = {self.end: runs.holding(self.end) - int(given)}, self.end
+        for level, finish in promise.percentiles if simulator.durations.long_tailed else ():
+            if finish is not None and finish < self.end:
+                holding = runs.holding(finish)
+                self._fewest[finish] = int(
+                    max(min(holding, level * len(runs.finishes)), holding * (1 - _MOST_GIVEN))
+                )
+                self.finish = min(self.finish, finish)
+        kept = (runs.finishes <= self.finish + 1e-7) & runs.sound
         self.actual: Floats2D = execution.starts(overruns).clip(max=self.end)
         usable = overruns[:, kept].copy() if kept.any() else np.zeros((len(overruns), 1))
-        self.latest: Floats2D = execution.latest(usable, self.end)
+        self.latest: Floats2D = execution.latest(usable, self.finish)
         self.holds: Floats = np.full(len(self.modes), math.inf)
         self.own_rules_only = False
         self._forecasts = np.ceil(np.quantile(self.actual, _LATEST_FORECAST, axis=1))
-        self._lengths = simulator.problem.chosen(simulator.durations.probable, self.modes)
+        self._lengths = self._planned(self.modes)
         self.flow = self._flow(simulator.problem, base)
 
     def rules(self, modes: Ints, starts: Ints) -> Rules | None:
@@ -62,14 +70,30 @@ class Keeper:
         same = np.array_equal(modes, self.modes) and not self.own_rules_only
         if not same or (starts[takers] < (starts + self._lengths)[givers]).any():
             rules = self.simulator.rules(Schedule(tuple(modes), tuple(starts)), self._policy)
-            return rules if self.own_rules_only else held_to(rules, starts)
+            return (
+                rules
+                if self.own_rules_only
+                else held_to(rules, starts * (self._planned(modes) > 0))
+            )
         if (starts > np.maximum(np.maximum(self.holds, self._forecasts), self.starts))[:-1].any():
             return None
-        return held_to(self._rules, np.minimum(starts, self.holds).astype(np.int64))
+        # A milestone is reached when its links allow, so it is not held.
+        holds = np.minimum(starts, self.holds).astype(np.int64) * (self._lengths > 0)
+        return held_to(self._rules, holds)
 
     def keeps(self, modes: Ints, starts: Ints, rules: Rules) -> bool:
+        if not self.allows(modes, starts, rules):
+            return False
         runs = self.simulator.follow(modes, starts, rules).run(self.shares)
-        return runs.holding(self.end) >= self._fewest
+        return all(runs.holding(end) >= fewest for end, fewest in self._fewest.items())
+
+    def allows(self, modes: Ints, starts: Ints, rules: Rules) -> bool:
+        """Whether the rules let each activity start as planned, if all before it went to plan."""
+        execution = self.simulator.follow(modes, starts, held_to(rules, starts))
+        return bool((execution.starts(np.zeros((len(modes), 1)))[:, 0] <= starts + 1e-7).all())
+
+    def _planned(self, modes: Ints) -> Ints:
+        return self.simulator.problem.chosen(self.simulator.durations.probable, modes)
 
     def _flow(self, problem: Problem, base: Schedule) -> Ints2D:
         if len(self._rules.priorities):

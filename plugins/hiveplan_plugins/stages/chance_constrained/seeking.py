@@ -28,6 +28,7 @@ from hiveplan_plugins.stages.chance_constrained.stretching import (
     stretched,
 )
 from hiveplan_plugins.stages.chance_constrained.trials import Trials
+from hiveplan_plugins.stages.chance_constrained.worst_case import worst_case
 from hiveplan_plugins.stages.sampling import NeighbourSampler
 from hiveplan_plugins.stages.searching import SearchingStage, feasible_starts
 
@@ -51,15 +52,17 @@ def keeps_its_starts(run: StageRun) -> bool:
     return features.any_objective or features.any_decoder or features.constraints
 
 
-def seek(run: StageRun, simulator: Simulator, policies: Sequence[Policy], aim: Aim) -> Entry:
+def seek(run: StageRun, simulator: Simulator, policies: Sequence[Policy], aim: Aim) -> Shortlist:
     fixed = keeps_its_starts(run) or simulator.durations.certain
     shortlist = Shortlist(run, simulator, policies, aim, fixed)
     for schedule in dict.fromkeys([run.earlier[-1].schedule, *feasible_starts(run)]):
         shortlist.consider(StretchedSchedule.of(run.problem, schedule))
     if not fixed:
+        if plan := worst_case(run, simulator.durations):
+            shortlist.keep_in_reserve(plan)
         with run.part(1, reserve=shortlist.seconds_to_finish) as part:
             _Seeker(part, simulator, aim, shortlist).seek()
-    return shortlist.best
+    return shortlist
 
 
 class _Seeker:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,8 @@ _PART = 5
 _FEWEST_TO_COMPARE = 50
 # A policy that is this close to the best gets a round of search of its own.
 _CLOSE = 1.02
-_LESS_CAUTION = 0.95
+# Besides their whole range, waits are tried that allow for these shares of the durations.
+_CAUTIONS, _CAUTIONS_WITH_A_LONG_TAIL = (0.95,), (0.999, 0.8)
 
 
 class Entry(NamedTuple):
@@ -55,6 +57,7 @@ class Shortlist:
         self._searched: set[str] = set()
         self._shares: Floats2D | None = None
         self.seconds_to_judge = 0.0
+        self.reserve: Entry | None = None
 
     @property
     def best(self) -> Entry:
@@ -76,11 +79,25 @@ class Shortlist:
         self._searched.add(entry.method.name)
         return entry
 
+    def keep_in_reserve(self, plan: StretchedSchedule) -> None:
+        """Held to its starts, a plan with room for the worst case is sure to end in time."""
+        method = replace(self._methods[0], durations=self._simulator.durations.narrowed(held=True))
+        rules = method.rules(self._simulator, plan)
+        execution = self._simulator.follow(plan.modes, plan.starts, rules)
+        if baseline := self._baseline(execution, plan):
+            self.reserve = Entry(
+                plan.starts[-1] + 1, 0, method, plan, rules, baseline, execution, 0
+            )
+            if self.reserve.value < self.best.value:
+                self.consider(plan)
+
     def consider(self, plan: StretchedSchedule) -> None:
         """A list starts whatever fits, so it is made from a plan that has no room left in it."""
         began, problem = self._run.budget.elapsed, self._simulator.problem
         plain = plan if plan.problem is problem else None
-        for method in self._methods:
+        # Where capacities change, a list is no slower than the others, and time may allow only one.
+        lists_first = bool(plain and problem.project.change_times)
+        for method in sorted(self._methods, key=lambda each: each.dispatches != lists_first):
             if self._entries and self._run.budget.stopped:
                 break
             if (own := plain if method.dispatches else plan) is None:
@@ -108,11 +125,20 @@ class Shortlist:
                 and any(not len(other.priorities) for _, other in probes)
             ):
                 continue
-            weighs_risk = windows and not dispatches and isinstance(self._aim, EarliestFrame)
-            for caution in (1, _LESS_CAUTION)[: 1 + weighs_risk]:
+            for caution, wary in self._cautions(windows and not dispatches):
                 for held in holds:
                     shown = durations.narrowed(caution, held=held)
-                    yield Method(name_of(policy), policy, shown, dispatches)
+                    yield Method(name_of(policy), policy, shown, dispatches, wary)
+
+    def _cautions(self, lags_at_risk: bool) -> Iterator[tuple[float, bool]]:
+        """A pause costs little by itself, but can break a maximum lag."""
+        yield 1, False
+        if lags_at_risk and self._simulator.problem.project.change_times and not self._fixed:
+            yield 1, True
+        if lags_at_risk and self._simulator.durations.unbounded:
+            yield from ((each, False) for each in _CAUTIONS_WITH_A_LONG_TAIL)
+        elif lags_at_risk and isinstance(self._aim, EarliestFrame):
+            yield from ((each, False) for each in _CAUTIONS)
 
     def _judge(self, method: Method, plan: StretchedSchedule) -> Entry | None:
         rules = method.rules(self._simulator, plan)

@@ -30,6 +30,7 @@ from hiveplan.simulation import (
 from hiveplan_plugins.stages.chance_constrained.keeping import Keeper, Kept
 from hiveplan_plugins.stages.chance_constrained.pacing import seconds_for_each
 from hiveplan_plugins.stages.chance_constrained.seeking import PRICE, keeps_its_starts
+from hiveplan_plugins.stages.chance_constrained.trials import held_to
 from hiveplan_plugins.stages.sampling import NeighbourSampler, name_of
 
 # Planned starts are tried at these quantiles of the actual ones. The first chooses the holds.
@@ -56,7 +57,11 @@ def steady(run: StageRun, stage: Any, goal: Goal) -> Outcome:
     reserve = _SETUPS_TO_FINISH * (run.budget.elapsed - began)
     if run.budget.seconds_left < reserve:
         return unchanged
-    fixed, known = keeps_its_starts(run), goal.known
+    fixed, known = (
+        keeps_its_starts(run),
+        tuple(e for e in goal.known if e.makespan <= keeper.finish),
+    )
+    goal = replace(goal, deadline=keeper.finish)
     if not fixed:
         _choose_holds(keeper)
     if not fixed and not run.features(stage).any_decoder:
@@ -67,6 +72,8 @@ def steady(run: StageRun, stage: Any, goal: Goal) -> Outcome:
     goal = replace(goal, known=known, sampler=NeighbourSampler([earlier.schedule], stage.walk))
     with run.part(1, price=PRICE, reserve=reserve / 2) as part:
         found = part.search(goal, setup)
+    if found is not None and not fixed:
+        found = _with_prompt_milestones(run, keeper, setup.objective, found)
     if found is not None and (kept := _measured(run, keeper, found.schedule, promise)):
         return replace(found, promise=kept)
     run.note(f"No schedule that is better for '{name_of(stage.objective)}' kept the chance.")
@@ -77,6 +84,23 @@ def _policy(run: StageRun, name: str) -> Policy | str:
     """The one that made the promise, if this recipe names it."""
     policies = getattr(run.stage(len(run.earlier) - 1), "policy", ())
     return next((each for each in policies if name_of(each) == name), "planned")
+
+
+def _with_prompt_milestones(run: StageRun, keeper: Keeper, kept: Kept, found: Outcome) -> Outcome:
+    """No padding goes before a milestone: it is planned for when its links and rules allow."""
+    modes, starts = np.array(found.schedule.modes), np.array(found.schedule.starts)
+    milestones = np.flatnonzero(run.problem.chosen(run.problem.network.durations, modes) == 0)[1:-1]
+    if not len(milestones) or (rules := keeper.rules(modes, starts)) is None:
+        return found
+    starts[milestones] = 0
+    execution = keeper.simulator.follow(modes, starts, held_to(rules, starts))
+    allowed = np.ceil(execution.starts(np.zeros((len(modes), 1)))[milestones, 0] - 1e-7)
+    starts[milestones] = np.minimum(allowed, np.array(found.schedule.starts)[milestones])
+    prompt = replace(found.schedule, starts=tuple(starts.tolist()))
+    if run.faults(prompt) or keeper.rules(modes, starts) is None:
+        return found
+    value = kept.values(run.problem, modes[None], starts[None])[0]
+    return replace(found, schedule=prompt, objective=float(value))
 
 
 def _measured(run: StageRun, keeper: Keeper, schedule: Schedule, old: Promise) -> Promise | None:
@@ -124,8 +148,8 @@ def _delayed(keeper: Keeper, level: float) -> Schedule:
     """The latest feasible starts up to that quantile. One that is not held gets its median."""
     usual, wanted = np.rint(np.quantile(keeper.actual, [0.5, level], axis=1))
     wanted = np.minimum(wanted, np.maximum(keeper.holds, usual))
-    wanted[-1] = keeper.end
-    wanted = np.maximum(np.minimum(wanted, keeper.end), keeper.starts).astype(np.int64)
+    wanted[-1] = keeper.finish
+    wanted = np.maximum(np.minimum(wanted, keeper.finish), keeper.starts).astype(np.int64)
     problem = keeper.simulator.problem
     return Schedule(tuple(keeper.modes), tuple(_lowered(problem, keeper, wanted.tolist())))
 

@@ -23,16 +23,24 @@ _MOST_REMEMBERED = 20_000
 
 @dataclass(frozen=True)
 class Method:
-    """A policy, and the durations that it is shown. One that `dispatches` gives priorities."""
+    """A policy, and the durations that it is shown. One that `dispatches` gives priorities.
+
+    If it is `wary`, nothing starts that would meet a fall of capacity at its longest.
+    """
 
     name: str
     policy: Policy
     durations: Durations
     dispatches: bool
+    wary: bool = False
 
     def rules(self, simulator: Simulator, plan: StretchedSchedule) -> Rules:
         rules = rules_of(self.policy, plan.problem, plan.schedule, self.durations)
         rules = simulator.complete(plan.modes, rules)
+        if self.wary and not len(rules.longest):
+            rules = rules._replace(
+                longest=simulator.problem.chosen(self.durations.longest, plan.modes)
+            )
         return held_to(rules, plan.starts) if self.durations.held else rules
 
 
