@@ -25,6 +25,7 @@ from hiveplan.model.teams import Assignment
 from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.solving import solve
 from hiveplan.pipeline.stage_run import Outcome, StageRun
+from hiveplan.portfolio.merging import merge
 from hiveplan.search.context import Search
 from hiveplan.search.goal import Goal
 from hiveplan.search.population import INFEASIBLE, Colony, Population
@@ -69,6 +70,7 @@ __all__ = [
     "compare",
     "execute",
     "hookimpl",
+    "merge",
     "parameter",
     "read",
     "read_result",

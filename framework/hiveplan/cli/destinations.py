@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -13,8 +14,13 @@ from hiveplan.components.registry import Registry
 from hiveplan.components.writing import writer_for
 from hiveplan.errors import InputError
 from hiveplan.files.writing import check_writable
+from hiveplan.model.project import Project
+from hiveplan.pipeline.portfolio import result_alone
 from hiveplan.pipeline.result import Result
 from hiveplan.traits import WriterTraits
+
+_EACH = "{project}"
+_UNFIT_FOR_A_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|]+')
 
 Report = Annotated[
     Path | None,
@@ -37,12 +43,35 @@ def check_destinations(
         taken.add(path.resolve())
 
 
+def check_each_project(
+    project: Project,
+    inputs: Iterable[Path],
+    report: Path | None,
+    exports: Sequence[Path],
+    registry: Registry,
+) -> None:
+    """The same for the names that `{project}` stands for."""
+    check_destinations(inputs, report, [path for path, _ in _each(project, exports)], registry)
+
+
+def _each(portfolio: Project, paths: Sequence[Path]) -> Iterator[tuple[Path, str | None]]:
+    """The files to write, each with its project, or None for the whole."""
+    for path in paths:
+        if _EACH not in path.name:
+            yield path, None
+            continue
+        names: list[str | None] = [each.name for each in portfolio.projects]
+        for name in names or [None]:
+            fit = _UNFIT_FOR_A_NAME.sub("-", name or portfolio.name)
+            yield path.with_name(path.name.replace(_EACH, fit)), name
+
+
 def write_exports(result: Result, paths: Sequence[Path], stage: str | None = None) -> None:
     """One that fails does not cost the others."""
     failures = []
-    for path in paths:
+    for path, name in _each(result.project, paths):
         try:
-            _write_export(result, path, stage)
+            _write_export(result if name is None else result_alone(result, name), path, stage)
         except InputError as failure:
             failures.append(failure)
     for earlier in failures[:-1]:

@@ -8,6 +8,12 @@ import typer
 from hiveplan.errors import InputError
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="FILE", help="The project.", readable=False)]
+ProjectFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...", help="The project, or several that share resources.", readable=False
+    ),
+]
 ResultFile = Annotated[
     Path, typer.Argument(metavar="RESULT.json", help="What `solve --json` printed.", readable=False)
 ]

@@ -5,12 +5,22 @@ from __future__ import annotations
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 from hiveplan import limits
 from hiveplan.errors import InputError
 from hiveplan.model.activity import Arc
-from hiveplan.model.record import Record
 from hiveplan.model.values import check_numbers
+
+if TYPE_CHECKING:
+    from hiveplan.model.project import Project
+
+
+class Member(NamedTuple):
+    """A project as it was read, and the number that its start has in the portfolio."""
+
+    project: Project
+    first: int
 
 
 @dataclass(frozen=True)
@@ -18,7 +28,7 @@ class Subproject:
     """`activities` are numbers in the whole portfolio, and the last finishes after the others.
 
     The portfolio's arcs hold it to its `start` and its `deadline`. `weight` is what a period of its
-    delay costs. `record` is that of its own file, if it came from one.
+    delay costs. `member` is there if it was merged in.
     """
 
     name: str
@@ -26,7 +36,7 @@ class Subproject:
     start: int = 0
     deadline: int | None = None
     weight: float = 1
-    record: Record | None = field(default=None, repr=False, compare=False)
+    member: Member | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         what = f"project '{self.name}'"

@@ -6,11 +6,12 @@ Each unit of a resource with skills is one person, who uses one skill in an acti
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from hiveplan.model.project import Mode, Project
+from hiveplan.model.resource import Resource
 
 
 class Assignment(NamedTuple):
@@ -88,9 +89,11 @@ def _with_team(project: Project, mode: Mode, team: Iterable[Assignment]) -> Mode
     return replace(mode, demands=tuple(demands), needs={})
 
 
-def find_team(project: Project, mode: Mode) -> Team | Shortage:
-    """Some team for the mode, by augmenting paths."""
-    holders = {skill: [each.name for each in project.holders[skill]] for skill in mode.needs}
+def find_team(
+    project: Project, mode: Mode, able: Mapping[str, Sequence[Resource]] | None = None
+) -> Team | Shortage:
+    """Some team for the mode, by augmenting paths. `able` replaces the project's `holders`."""
+    holders = {skill: [e.name for e in (able or project.holders)[skill]] for skill in mode.needs}
     names = {name for each in holders.values() for name in each}
     free = {name: _spare(project, mode, project.resource_numbers[name]) for name in names}
     team: Counter[Assignment] = Counter()

@@ -33,21 +33,14 @@ class Profile(NamedTuple):
 
 
 def new_profile(network: Network) -> Profile:
-    size, width = network.durations.shape
-    fields, word, offset = [], 0, 0
-    for capacity in network.capacities.tolist():
-        if offset + capacity.bit_length() >= 63:
-            word, offset = word + 1, 0
-        fields.append((capacity, word, offset))
-        offset += capacity.bit_length() + 1
-    times, supply = _supply(network)
-    calendars = network.calendars
-    stretches = int(calendars.most_stretches.sum()) if calendars.several else size
-    words, segments = word + 1, 2 * stretches + 5 + len(supply)
+    fields, (times, supply), calendars = _fields(network), _supply(network), network.calendars
+    stretches = int(calendars.most_stretches.sum()) if calendars.several else len(network.durations)
+    demands, segments = packed(network, network.demands), 2 * stretches + 5 + len(supply)
+    words = demands.shape[2]
     profile = Profile(
         times=ints(segments),
         free=ints(words, segments),
-        demands=ints(size, width * (1 + calendars.several), words),
+        demands=demands,
         guards=ints(words),
         empty_times=times,
         empty_free=ints(words, len(supply)),
@@ -56,12 +49,31 @@ def new_profile(network: Network) -> Profile:
         guard = 1 << (offset + capacity.bit_length())
         profile.guards[word] |= guard
         profile.empty_free[word] |= guard | supply[:, resource] << offset
-        # Capped so that the search for a start always ends. The stages drop such modes.
-        demands = np.minimum(network.demands[:, :, resource], capacity) << offset
-        profile.demands[:, :width, word] |= demands
-        if calendars.several and calendars.held[resource]:
-            profile.demands[:, width:, word] |= demands
     return profile
+
+
+def packed(network: Network, demands: Ints3D) -> Ints3D:
+    """A table by activity, mode and resource, as `Profile.demands` holds it."""
+    (size, width, _), fields, calendars = demands.shape, _fields(network), network.calendars
+    words = ints(size, width * (1 + calendars.several), fields[-1][1] + 1 if fields else 1)
+    for resource, (capacity, word, offset) in enumerate(fields):
+        # Capped so that the search for a start always ends. The stages drop such modes.
+        shifted = np.minimum(demands[:, :, resource], capacity) << offset
+        words[:, :width, word] |= shifted
+        if calendars.several and calendars.held[resource]:
+            words[:, width:, word] |= shifted
+    return words
+
+
+def _fields(network: Network) -> list[tuple[int, int, int]]:
+    """Each resource's capacity, word and first bit."""
+    fields, word, offset = [], 0, 0
+    for capacity in network.capacities.tolist():
+        if offset + capacity.bit_length() >= 63:
+            word, offset = word + 1, 0
+        fields.append((capacity, word, offset))
+        offset += capacity.bit_length() + 1
+    return fields
 
 
 def _supply(network: Network) -> tuple[Ints, Ints2D]:

@@ -5,6 +5,7 @@ from hiveplan.protocols import Components
 from hiveplan_plugins.objectives.by_finish import Cost, EarlinessTardiness, NetPresentValue
 from hiveplan_plugins.objectives.by_load import Investment, Levelling
 from hiveplan_plugins.objectives.makespan import Makespan
+from hiveplan_plugins.objectives.project_delay import MeanProjectDelay, WeightedProjectDelay
 from hiveplan_plugins.objectives.robustness import Robustness
 from hiveplan_plugins.objectives.shift_starts import shift_starts
 from hiveplan_plugins.objectives.stability import Stability, Steadiness
@@ -22,6 +23,8 @@ def hiveplan_objectives() -> Components:
         "npv": NetPresentValue,
         "investment": Investment,
         "levelling": Levelling,
+        "mean_project_delay": MeanProjectDelay,
+        "weighted_project_delay": WeightedProjectDelay,
     }
 
 

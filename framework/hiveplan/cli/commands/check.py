@@ -7,9 +7,9 @@ import typer
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.cli import options
+from hiveplan.cli.inputs import read_files
 from hiveplan.cli.output import warn
 from hiveplan.components.choices import choose
-from hiveplan.components.reading import read
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError
 from hiveplan.files.text import printable
@@ -18,7 +18,7 @@ from hiveplan.search.measures import broken_constraints
 
 
 def command(
-    file: options.ProjectFile,
+    file: options.ProjectFiles,
     result: options.ResultFile,
     columns: options.Columns = None,
     plugins: options.PluginFiles = None,
@@ -27,11 +27,12 @@ def command(
     from hiveplan.pipeline.result_file import load_stored_result  # slow to import
 
     project, stored = (
-        read(file, plugins=plugins or (), columns=options.headings_by_role(columns)),
+        read_files(file, Registry(plugins or ()), columns),
         load_stored_result(result),
     )
     if not stored.is_for(project):
-        warn([f"{result} was made for another project, or for another version of {file}"])
+        files = ", ".join(map(str, file))
+        warn([f"{result} was made for another project, or for another version of {files}"])
     loaded, faults = stored.to_result(project), []
     project = loaded.project
     if stored.resources_ignored:
@@ -45,7 +46,7 @@ def command(
     def faults_of(schedule: Schedule) -> list[str]:
         found = check(project, schedule)
         if constraints and not found:
-            return broken_constraints(constraints, Problem(project), schedule)
+            return broken_constraints(constraints, Problem(schedule.staffed(project)), schedule)
         return found
 
     for stated, stage in zip(stored.stages, loaded.stages, strict=True):

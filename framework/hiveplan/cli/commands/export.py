@@ -1,15 +1,21 @@
 from __future__ import annotations
 
+import contextlib
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hiveplan.cli import options
-from hiveplan.cli.destinations import check_destinations, write_exports
-from hiveplan.components.reading import read
+from hiveplan.cli.destinations import check_destinations, check_each_project, write_exports
+from hiveplan.cli.inputs import read_files
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError
+from hiveplan.files.source import Source
+from hiveplan.pipeline.portfolio import result_alone
+
+_STAGES = re.compile(r'"stages"\s{0,8}:')
 
 
 def command(
@@ -25,21 +31,44 @@ def command(
     point: Annotated[
         int | None, typer.Option(metavar="N", help="The point of a front to export, from 1.")
     ] = None,
+    project: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="One project of a portfolio. {project} in a name writes each."
+        ),
+    ] = None,
     columns: options.Columns = None,
     plugins: options.PluginFiles = None,
 ) -> None:
-    """Write a stored result's schedule as CSV, XLSX, Project XML or a Gantt chart."""
+    """Write a stored result's schedule as CSV, XLSX, Project XML or a Gantt chart.
+
+    For a portfolio, list all its files before the result.
+    """
     from hiveplan.pipeline.result_file import read_result  # slow to import
 
-    check_destinations([file, result], None, outputs, Registry(plugins or ()))
-    stored = read_result(
-        result,
-        read(file, plugins=plugins or (), columns=options.headings_by_role(columns)),
-        plugins=plugins or (),
-    )
+    files, result, outputs = _around_result([file, result, *outputs])
+    check_destinations([*files, result], None, outputs, registry := Registry(plugins or ()))
+    stored = read_result(result, read_files(files, registry, columns), plugins=plugins or ())
     try:
         stored.require_schedules()
         stored = stored if point is None else stored.point(point)
     except InputError as error:
         raise InputError(error.cause, result) from None
+    stored = stored if project is None else result_alone(stored, project)
+    check_each_project(stored.project, [*files, result], None, outputs, registry)
     write_exports(stored, outputs, stage)
+
+
+def _around_result(paths: list[Path]) -> tuple[list[Path], Path, list[Path]]:
+    """The first path after the project's that holds a result, or else the second."""
+    place = next((at for at in range(1, len(paths) - 1) if _holds_a_result(paths[at])), 1)
+    return paths[:place], paths[place], paths[place + 1 :]
+
+
+def _holds_a_result(path: Path) -> bool:
+    # A pipe can be read only once.
+    if not path.is_file():
+        return True
+    with contextlib.suppress(InputError):
+        return bool(_STAGES.search(Source.open(path).text))
+    return False

@@ -12,8 +12,8 @@ import typer
 
 from hiveplan.cli import options
 from hiveplan.cli.destinations import Report, check_destinations
+from hiveplan.cli.inputs import read_files
 from hiveplan.cli.output import console, warn
-from hiveplan.components.reading import read
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.model.project import Project
@@ -26,7 +26,7 @@ from hiveplan.simulation.scenario_file import read_durations
 
 
 def command(
-    file: options.ProjectFile,
+    file: options.ProjectFiles,
     result: options.ResultFile,
     scenarios: Annotated[int, typer.Option(metavar="N", help="Scenarios to draw.")] = 10_000,
     seed: options.Seed = 0,
@@ -57,12 +57,12 @@ def command(
 ) -> None:
     """Execute a result's schedules with sampled durations, and say how they hold up."""
     check_destinations(
-        [file, result, *filter(None, [durations])], report, [], Registry(plugins or ())
+        [*file, result, *filter(None, [durations])], report, [], Registry(plugins or ())
     )
     from hiveplan.pipeline.result_file import read_result  # slow to import
 
     with contextlib.redirect_stdout(sys.stderr):
-        project = read(file, plugins=plugins or (), columns=options.headings_by_role(columns))
+        project = read_files(file, Registry(plugins or ()), columns)
         warn(in_brief(project.warnings, elsewhere="solve --json lists"))
         stored = read_result(result, project, plugins=plugins or ())
         try:

@@ -9,10 +9,9 @@ from typing import Annotated
 import typer
 
 from hiveplan.cli import options
-from hiveplan.cli.destinations import Report, check_destinations, write_exports
+from hiveplan.cli.destinations import Report, check_destinations, check_each_project, write_exports
+from hiveplan.cli.inputs import read_files
 from hiveplan.cli.output import console, note_rules, warn, warnings_in_one_line
-from hiveplan.components.reading import read_source
-from hiveplan.files.source import Source
 from hiveplan.model.capacities import with_capacities
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.interrupts import uninterrupted
@@ -27,7 +26,7 @@ from hiveplan.simulation import simulate
 
 
 def command(
-    file: options.ProjectFile,
+    file: options.ProjectFiles,
     recipe: Annotated[
         str | None,
         typer.Option(
@@ -82,7 +81,7 @@ def command(
         ),
     ] = None,
 ) -> None:
-    """Schedule a project. Exit status: 0 a schedule, 1 none, 2 bad input."""
+    """Schedule a project, or several together. Exit status: 0 a schedule, 1 none, 2 bad input."""
     # What plugins print must not end up in the JSON.
     with contextlib.redirect_stdout(sys.stderr), warnings_in_one_line():
         resolved = load_recipe(
@@ -97,10 +96,9 @@ def command(
             objectives=objectives or (),
         )
         warn(resolved.registry.faults)
-        check_destinations([file], report, exports or [], resolved.registry)
-        project = read_source(
-            Source.open(file, options.headings_by_role(columns)), resolved.registry
-        )
+        check_destinations(file, report, exports or [], resolved.registry)
+        project = read_files(file, resolved.registry, columns)
+        check_each_project(project, file, report, exports or [], resolved.registry)
         warn(in_brief(project.warnings))
         note_rules(project.record.reading_rules)
         if ignore_resources or resolved.ignore_resources:

@@ -8,9 +8,8 @@ from typing import Annotated
 import typer
 
 from hiveplan.cli import options
+from hiveplan.cli.inputs import read_files
 from hiveplan.cli.output import console, warn, warnings_in_one_line
-from hiveplan.components.reading import read_source
-from hiveplan.files.source import Source
 from hiveplan.pipeline.what_if import what_if
 from hiveplan.recipes.overrides import parse_setting
 from hiveplan.recipes.recipe import load_recipe
@@ -20,7 +19,7 @@ from hiveplan.report.savings import print_savings, savings
 
 
 def command(
-    file: options.ProjectFile,
+    file: options.ProjectFiles,
     capacities: options.Capacities = None,
     recipe: Annotated[
         str, typer.Option(metavar="NAME|PATH", help="The recipe of each trial.")
@@ -50,8 +49,7 @@ def command(
             plugins=plugins or (),
         )
         warn(resolved.registry.faults)
-        source = Source.open(file, options.headings_by_role(columns))
-        project = read_source(source, resolved.registry)
+        project = read_files(file, resolved.registry, columns)
         warn(in_brief(project.warnings, elsewhere="solve --report lists"))
         resolved.registry.add(ProgressBar(console(stderr=True)))
         found = what_if(project, resolved, options.capacities_by_name(capacities), seed, jobs)

@@ -1,0 +1,1 @@
+"""Several projects as one that shares their resources, and the way back to each."""
