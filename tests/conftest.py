@@ -1,4 +1,5 @@
 import signal
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -15,6 +16,13 @@ def ctrl_c_is_not_ignored():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture(scope="module")
+def no_figures():
+    """Drawing takes most of a small study's time, so modules that look at none draw none."""
+    with mock.patch("hiveplan.study.report.page.pictures", return_value={}):
+        yield
 
 
 @pytest.fixture(scope="session")

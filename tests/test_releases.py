@@ -20,6 +20,8 @@ from tests.support import cli
 from tests.support.samples import SAMPLES
 from tests.support.surface import public_surface
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 SECOND = SAMPLES / "release-2"
 pytestmark = pytest.mark.filterwarnings("ignore:.*no longer needed")
 

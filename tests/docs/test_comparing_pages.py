@@ -10,6 +10,8 @@ from hiveplan.study.definition.published import read_published
 from tests.support.cli import hiveplan
 from tests.support.shared import CHECKOUT
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 SMALLER = {"--count": 2, "--trials": 2, "--seeds": 1, "--schedules": 30}
 
 

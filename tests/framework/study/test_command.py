@@ -11,6 +11,8 @@ from tests.support.cli import hiveplan, refusal
 from tests.support.shared import CHECKOUT
 from tests.support.studies import timeless_rows, write_instance
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_the_flags_make_a_study(tmp_path):

@@ -20,7 +20,10 @@ from tests.support.studies import (
     wait_until,
 )
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"),
+    pytest.mark.usefixtures("no_figures"),
+]
 
 RUNS = 2 * 2 * 3
 
@@ -140,7 +143,7 @@ def install_plugin(folder):
     return {**os.environ, "PYTHONPATH": os.pathsep.join([str(folder), *sys.path])}
 
 
-def test_a_cluster_may_lose_a_worker_and_its_scheduler(tmp_path, unbroken):
+def test_a_cluster_may_lose_a_worker_and_its_scheduler(tmp_path, unbroken, monkeypatch):
     with dask_cluster(tmp_path) as (address, worker, scheduler):
         with held_midway(tmp_path, "--cluster", address) as study:
             worker.send_signal(signal.SIGKILL)
@@ -153,6 +156,7 @@ def test_a_cluster_may_lose_a_worker_and_its_scheduler(tmp_path, unbroken):
         flags = ["--optimisers", "raises", "--cluster", address, "--out", tmp_path / "lacking"]
         lacking = in_a_process("compare", "example", *flags, env=install_plugin(tmp_path / "site"))
 
+        monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "2s")
         (again := tmp_path / "again").mkdir()
         with held_midway(again, "--cluster", address, workers=1) as study:
             scheduler.kill()

@@ -12,6 +12,8 @@ from tests.support.cli import refusal
 from tests.support.samples import scheduled_tiny_projects
 from tests.support.studies import analysis_of, load, stored_runs, write_instance
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RUNS = "instance,optimiser,seed,budget,makespan\n" + "".join(
     f"{name}.rcp,tabu_2,{seed},{budget},{makespan}\n"
     for (budget, seed), makespans in {

@@ -15,6 +15,8 @@ from hiveplan.study.definition.sampling import balanced, evenly_spaced
 from hiveplan.study.tasks import STORE_NAME
 from tests.support.studies import load, write_instance
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 # Written by the release of format 1: hiveplan compare study.yaml --out .
 OLD_STUDY = Path(__file__).with_name("sample_format_1") / "sampled"
 BOUNDS = "instance,lower,upper\np1.sch,5,50\np2.sch,6,60\n"

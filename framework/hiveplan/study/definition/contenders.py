@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -75,7 +76,8 @@ class Rules:
         if isinstance(source, str) and source in Registry(self.plugins).components("recipe"):
             return source
         path = path_of(holder, "recipe")
-        return path if path.suffix or path.exists() else source
+        # Unlike pathlib, os.path takes a name that is too long for one that does not exist.
+        return path if path.suffix or os.path.exists(path) else source  # noqa: PTH110
 
 
 def find_contenders(entries: Items, rules: Rules) -> list[Contender]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -207,7 +208,7 @@ def _document(source: StudySource, warn: Callable[[str], None]) -> Table:
     if isinstance(source, Mapping):
         return editable(source)
     path = Path(source)
-    if not path.suffix and len(path.parts) == 1 and not path.is_file():
+    if not path.suffix and len(path.parts) == 1 and not os.path.isfile(path):  # noqa: PTH113
         if str(source) not in (shipped := shipped_studies()):
             raise InputError(unknown_name("study", source, shipped))
         path = shipped[str(source)]

@@ -6,6 +6,7 @@ import asyncio
 import contextlib
 import functools
 import logging
+import os
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
@@ -16,7 +17,8 @@ from hiveplan.errors import HiveplanError, InputError
 from hiveplan.study.execution.processes import Crew
 from hiveplan.study.tasks import FAILED, Finished, Key, Setup, Task
 
-_CONNECT_SECONDS = 10
+# Dask itself would wait 30 s for a mistyped address. Its own setting still goes first.
+_CONNECT_SECONDS = os.environ.get("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "10s")
 # On Windows, Ctrl-C does not end a wait for a lock, so no wait is longer than this.
 _WAIT_SECONDS = 0.2
 

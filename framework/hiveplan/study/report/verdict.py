@@ -54,7 +54,6 @@ def verdict(analysis: Analysis) -> str:
 
 def cautions(analysis: Analysis) -> Iterator[str]:
     """What a reader must know before trusting the means."""
-    yield from fairness_warnings(analysis)
     runs = [(case, run) for case in analysis.cases for each in case.runs for run in each]
     statuses = Counter(run.status_of(run.judged) for _, run in runs)
     if lacking := {key: count for key, count in statuses.items() if key not in SCHEDULED}:
@@ -63,6 +62,7 @@ def cautions(analysis: Analysis) -> Iterator[str]:
             f"{sum(lacking.values()):,} of {counted(len(runs), 'run')} gave no schedule: "
             f"{endings}. They rank last on their instance, and the mean gaps leave them out."
         )
+    yield from fairness_warnings(analysis)
     for column, name in enumerate(analysis.names):
         if absent := sum(not case.runs[column] for case in analysis.cases):
             yield f"{name} has no result for {counted(absent, 'instance')}, where it ranks last."
