@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -239,7 +240,7 @@ def _locate(recipe: str | PathLike[str], registry: Registry, folder: Path) -> Pa
     if isinstance(recipe, str) and recipe in named:
         return Path(named[recipe].target)
     path = folder / recipe
-    if path.suffix or len(Path(recipe).parts) > 1 or path.is_file():
+    if path.suffix or len(Path(recipe).parts) > 1 or os.path.isfile(path):  # noqa: PTH113
         return path
     raise InputError(unknown_name("recipe", recipe, named))
 

@@ -148,3 +148,10 @@ def test_a_broken_instance_in_a_folder_is_never_skipped(tmp_path):
 def test_repeated_file_names_get_their_set(tmp_path):
     files = [write_instance(tmp_path / each / "p.sch") for each in ("x/mm30", "y/mm30")]
     assert names(load(instances=files).instances) == ["x/mm30/p.sch", "y/mm30/p.sch"]
+
+
+def test_a_name_that_is_too_long_for_a_file_is_unknown():
+    with pytest.raises(hiveplan.InputError, match="unknown recipe"):
+        load(recipe="x" * 300)
+    with pytest.raises(hiveplan.InputError, match="unknown study"):
+        load_study("x" * 300, {}, print)
