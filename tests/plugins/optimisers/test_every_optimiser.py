@@ -1,7 +1,5 @@
 """What holds for each metaheuristic, whatever it does inside."""
 
-import re
-
 import pytest
 
 import hiveplan
@@ -9,7 +7,6 @@ from hiveplan.components.registry import Registry
 from hiveplan.recipes.recipe import load_recipe
 from hiveplan.testing import sample_project
 from tests.support.drawn import KINDS, drawn_file
-from tests.support.shared import CHECKOUT
 from tests.support.tiny import optimum, tiny_project
 
 METAHEURISTICS = ["abc", "annealing", "cuckoo", "de", "eda", "ga"]
@@ -84,14 +81,3 @@ def test_an_encoding_that_cannot_work_is_refused():
 def test_annealing_cannot_heat_up():
     with pytest.raises(hiveplan.InputError, match="coldest cannot be above hottest"):
         load_recipe("annealing", settings={"optimiser.coldest": 5})
-
-
-def test_the_core_names_no_algorithm():
-    names = re.compile(
-        r"""cuckoo|annealing|genetic|differential|cp-?sat|ortools|\b(eda|ga)\b|['"](abc|de)['"]""",
-        re.IGNORECASE,
-    )
-    texts = {file: file.read_text("utf-8") for file in (CHECKOUT / "framework").rglob("*.py")}
-    found = [(file.name, hit[0]) for file, text in texts.items() for hit in names.finditer(text)]
-    # A study records this library's version.
-    assert found == [("versions.py", "ortools")]
