@@ -1,9 +1,9 @@
-"""Times a first and a later `solve`, beside another release of Hiveplan.
+"""Times a first `solve`, which compiles, and a later one.
 
-    python benchmarks/first_minute.py OTHER [--cold N] [--warm N]
+    python -m benchmarks first_minute [OTHER] [--cold N] [--warm N]
 
-OTHER is that release's `hiveplan` command, or a checkout with one in `.venv`. The two take turns,
-so that a change in the machine's load touches both. Processor time includes helper processes.
+OTHER is another release's `hiveplan` command, or a checkout with one in `.venv`. The two take
+turns, so that a change in the machine's load touches both. Processor time includes helpers.
 """
 
 from __future__ import annotations
@@ -22,8 +22,6 @@ from typing import NamedTuple
 from common import CHECKOUT, HIVEPLAN, hardware, markdown_table
 
 SOLVE = ("solve", str(CHECKOUT / "examples" / "small.sch"))
-# The most that each may take, as a share of the other release's time.
-TARGETS = {"First `solve`, which compiles": 0.6, "A later `solve`": 1.0}
 
 
 class Timing(NamedTuple):
@@ -57,35 +55,34 @@ def in_turns(
     return [Timing(*map(statistics.median, zip(*each, strict=True))) for each in runs]
 
 
-def row(name: str, ours: Timing, theirs: Timing) -> list[str]:
-    cells = [name]
-    for mine, other in zip(ours, theirs, strict=True):
-        cells += [f"{mine:.2f} s", f"{other:.2f} s", f"{mine / other:.0%}"]
-    return [*cells, f"{TARGETS[name]:.0%}" if name in TARGETS else ""]
+def row(name: str, *timings: Timing) -> list[str]:
+    return [name, *(f"{seconds:.2f} s" for each in timings for seconds in each)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("other", type=Path, help="the other release's command or checkout")
+    parser.add_argument(
+        "other", type=Path, nargs="?", help="the other release's command or checkout"
+    )
     parser.add_argument("--cold", type=int, default=3, help="runs with an empty cache")
     parser.add_argument("--warm", type=int, default=7, help="runs with a full cache")
     options = parser.parse_args()
-    other = options.other.absolute()
-    if other.is_dir():
-        other = other / ".venv" / "bin" / "hiveplan"
-    if not other.is_file():
-        sys.exit(f"{other} is missing.")
-    commands, (first, later) = [HIVEPLAN, [str(other)]], TARGETS
+    commands = [HIVEPLAN]
+    if other := options.other and options.other.absolute():
+        other = other / ".venv" / "bin" / "hiveplan" if other.is_dir() else other
+        if not other.is_file():
+            sys.exit(f"{other} is missing.")
+        commands.append([str(other)])
     with tempfile.TemporaryDirectory() as folder:
         empty = [Path(folder, str(number)) for number in range(max(1, options.cold))]
         full = empty[:1] * max(1, options.warm)
-        in_turns(commands, SOLVE, [Path(folder, "rehearsal")])  # makes the bytecode
+        in_turns(commands, ["plugins"], [Path(folder, "rehearsal")])  # makes the bytecode
         rows = [
-            row(first, *in_turns(commands, SOLVE, empty)),
-            row(later, *in_turns(commands, SOLVE, full)),
+            row("First `solve`", *in_turns(commands, SOLVE, empty)),
+            row("A later `solve`", *in_turns(commands, SOLVE, full)),
             row("`--help`", *in_turns(commands, ["--help"], full)),
         ]
-    headings = ["Whole process", "Clock", "Other", "Ratio", "Processor", "Other", "Ratio", "Target"]
+    headings = ["Whole process", "Clock", "Processor", *["Other"] * 2 * (len(commands) - 1)]
     print(f"{hardware()}\n\n{markdown_table(headings, rows)}")
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 import typer
 
 from hiveplan.cli.main import app
+from tests.docs.plugin_api import plugin_api
 from tests.support.cli import hiveplan
 from tests.support.shared import CHECKOUT
 
@@ -114,6 +115,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         made = introduction(Path(scratch))
     made["commands.md"] = command_reference()
+    made["plugin-api.md"] = plugin_api()
     made["components.md"] = hiveplan("plugins", "--markdown").out
     for path, text in made.items():
         (DOCS / path).write_text(text, "utf-8")

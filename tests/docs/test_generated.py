@@ -1,6 +1,7 @@
 import re
 
 from tests.docs.generated import DOCS, command_reference, introduction
+from tests.docs.plugin_api import PUBLIC, plugin_api
 from tests.support.shared import CHECKOUT
 
 FIX = "run: python -m tests.docs.generated"
@@ -12,6 +13,18 @@ def timeless(text):
 
 def test_the_command_reference_is_current():
     assert (DOCS / "commands.md").read_text("utf-8") == command_reference(), FIX
+
+
+def test_the_plugin_api_is_current():
+    assert (DOCS / "plugin-api.md").read_text("utf-8") == plugin_api(), FIX
+
+
+def test_the_guides_and_examples_import_only_public_modules():
+    files = [*DOCS.glob("*.md"), *DOCS.glob("*.ipynb"), *CHECKOUT.glob("examples/*.py")]
+    statement = re.compile(r'(?m)^[ "]*(?:from|import) (hiveplan[\w.]*)')
+    imported = {name for file in files for name in statement.findall(file.read_text("utf-8"))}
+    assert "hiveplan.kernels" in imported
+    assert imported <= PUBLIC
 
 
 def test_the_introduction_shows_todays_output_and_charts(tmp_path):
