@@ -112,12 +112,16 @@ def generate(path, to, seed, *, size=12, calendars=True, resource_calendars=Fals
             lag = _days(rng.choice([0, 0, 0, 1, 3]), "ELAPSED_DAYS" if elapsed else "DAYS")
             link = java("Relation$Builder")().predecessorTask(before).lag(lag)
             task.addPredecessor(link.type(java("RelationType").valueOf(rng.choice(KINDS))))
+    # The dates must be those of the plan as it is in the file.
+    _write(project, path, to)
+    [project] = _read(path)
     _schedule(project)
     for each in project.getResourceAssignments():
         each.setStart(each.getTask().getStart())
         each.setFinish(each.getTask().getFinish())
     if stale:
-        task = rng.choice([each for each in tasks[: size // 2] if not each.getMilestone()])
+        name = rng.choice([e.getName() for e in tasks[: size // 2] if not e.getMilestone()])
+        [task] = [each for each in project.getTasks() if each.getName() == name]
         _set_length(task, rng.randint(16, 20))
     _write(project, path, to)
 

@@ -50,7 +50,10 @@ def with_absences(project: Project) -> tuple[Project, list[int]]:
     modes = [restated(each.modes, 2) for each in project.activities]
     if project.has_calendars:
         modes = [
-            tuple(replace(mode, calendars=project.calendars_of(n, m)) for m, mode in enumerate(row))
+            tuple(
+                replace(mode, calendars=project.calendars_of(n, m)) if mode.duration else mode
+                for m, mode in enumerate(row)
+            )
             for n, row in enumerate(modes)
         ]
     modes[last:last] = [restated((each,), 1) for each in absences]

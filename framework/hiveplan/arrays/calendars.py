@@ -39,6 +39,7 @@ class Calendars(NamedTuple):
     from_finish: FixedInts = ints(0)
     to_finish: FixedInts = ints(0)
     maximum: FixedInts = ints(0)
+    time_off: FixedInts = ints(0)  # 1: the target's finish includes it; -1: the source's start
     lags: FixedInts3D = ints(0, 0, 0)  # in working time, between the ends that an arc joins
     least_lags: FixedInts3D = ints(0, 0, 0)  # the least elapsed time that those can be
     opens: FixedInts = ints(0)
@@ -92,6 +93,9 @@ def build_calendars(
     loose = (lags < maximum[:, None, None]) & (of_arcs != ALWAYS)[:, None, None]
     for place in zip(*np.nonzero(loose), strict=True):
         least_lags[place] = -listed[of_arcs[place[0]]].longest_time(-int(lags[place]))
+    time_off = [project.includes_time_off(arc) for arc in arcs]
+    for arc in np.flatnonzero(time_off):
+        least_lags[arc] -= [listed[each].longest_time(0) for each in of_modes[targets[arc]]]
     spans, pieces = np.array(durations), np.ones_like(durations)
     for calendar, each in enumerate(listed[1:], 1):
         own = of_modes == calendar
@@ -106,6 +110,7 @@ def build_calendars(
         "from_finish": from_finish,
         "to_finish": to_finish,
         "maximum": maximum,
+        "time_off": time_off,
         "lags": lags,
         "least_lags": least_lags,
         **_look_up_tables(listed),
@@ -129,6 +134,7 @@ def mirrored(calendars: Calendars, arcs: Ints, origin: Ints) -> Calendars:
         from_finish=1 - calendars.to_finish[arcs],
         to_finish=1 - calendars.from_finish[arcs],
         maximum=calendars.maximum[arcs],
+        time_off=-calendars.time_off[arcs],
         lags=_fixed(calendars.lags[arcs].transpose(0, 2, 1)),
         least_lags=_fixed(calendars.least_lags[arcs].transpose(0, 2, 1)),
         backwards=True,

@@ -100,6 +100,8 @@ def start_allowed(
     """`arc_allows`, where the source's finish is at hand."""
     calendars, lag = network.calendars, network.calendars.lags[arc, source_mode, target_mode]
     time = finish if calendars.from_finish[arc] else start
+    if calendars.time_off[arc] < 0:
+        time = after_work(calendars, calendars.of_modes[network.sources[arc], source_mode], time, 0)
     if calendars.of_arcs[arc] == ALWAYS or (lag == 0 and not calendars.maximum[arc]):
         time += lag
     else:
@@ -108,7 +110,10 @@ def start_allowed(
     if not calendars.to_finish[arc] or duration == 0:
         return time
     calendar = calendars.of_modes[network.targets[arc], target_mode]
-    return time_of(calendars, calendar, worked_by(calendars, calendar, time - 1) + 1 - duration)
+    last = 0 if calendars.time_off[arc] > 0 else 1
+    return time_of(
+        calendars, calendar, worked_by(calendars, calendar, time - last) + last - duration
+    )
 
 
 @subroutine
@@ -118,6 +123,8 @@ def end_allowed(
     """The latest time for the end that an arc leaves, given its target's start and finish."""
     calendars, lag = network.calendars, network.calendars.lags[arc, source_mode, target_mode]
     time, calendar = finish if calendars.to_finish[arc] else start, calendars.of_arcs[arc]
+    if calendars.time_off[arc] > 0:
+        time = next_work(calendars, calendars.of_modes[network.targets[arc], target_mode], time)
     if calendar == ALWAYS or (lag == 0 and not calendars.maximum[arc]):
         return time - lag
     return time_of(calendars, calendar, worked_by(calendars, calendar, time) - lag)

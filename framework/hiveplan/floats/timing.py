@@ -147,6 +147,8 @@ class Timing:
     def _edge(self, arc: Arc) -> Edge:
         first = self.finish(arc.source) if arc.from_finish else Point(arc.source)
         second = self.finish(arc.target) if arc.to_finish else Point(arc.target)
+        if self.project.includes_time_off(arc):
+            second = second._replace(ends=False)
         lag = arc.lags[self.schedule.modes[arc.source]][self.schedule.modes[arc.target]]
         lag += second.done - first.done
         time = self.project.working_times.of([arc.calendar] if lag or arc.maximum else [])

@@ -53,7 +53,8 @@ class Activity:
 
     `data` holds whatever objectives and constraints need, such as a due date. A mode's own
     `data` goes before it. It works when its `calendar`, if it names one, and those of its renewable
-    resources all do.
+    resources all do. With `finish_includes_time_off`, a link into its finish is met if it has no
+    working time between that finish and the link's end, as planning programs have it.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Activity:
     data: Data = field(default_factory=dict, hash=False)
     calendar: str = ""
     ignores_resource_calendars: bool = False
+    finish_includes_time_off: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", checked_data(self.data, f"activity '{self.name}'"))

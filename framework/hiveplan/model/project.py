@@ -100,14 +100,21 @@ class Project:
         return tuple(dict.fromkeys(names or [""]))
 
     def working_time(self, activity: int, mode: int) -> WorkingTime:
-        """When the activity works in that mode. A milestone may fall at any time."""
-        if not (self.has_calendars and self.activities[activity].modes[mode].duration):
-            return self.working_times.of(())
+        """When the activity works in that mode. A milestone waits only for its mode's calendars."""
+        chosen = self.activities[activity].modes[mode]
+        if not (self.has_calendars and chosen.duration):
+            return self.working_times.of(chosen.calendars)
         try:
             return self.working_times.of(self.calendars_of(activity, mode))
         except InputError as error:
             name = self.activities[activity].name
             raise InputError(f"activity '{name}': {error.cause}") from None
+
+    def includes_time_off(self, arc: Arc) -> bool:
+        """Whether the arc reaches its target not at the finish, but when it could work on."""
+        target = self.activities[arc.target]
+        lasts = target.finish_includes_time_off and all(mode.duration for mode in target.modes)
+        return lasts and arc.to_finish and not arc.maximum
 
     @functools.cached_property
     def working_times(self) -> WorkingTimes:
@@ -231,7 +238,8 @@ class Project:
             [self.working_time(number, mode).digest for mode in range(len(activity.modes))]
             for number, activity in enumerate(self.activities)
         ]
-        return [[each.held for each in self.resources], modes, sorted(arcs)]
+        lasting = sorted({arc.target for arc in self.arcs if self.includes_time_off(arc)})
+        return [[each.held for each in self.resources], modes, sorted(arcs), *lasting]
 
     def _check_size(self) -> None:
         if len(self.activities) < 2:

@@ -146,6 +146,7 @@ class _Writer:
             **(modes[0] if plain_mode else {"modes": modes}),
             **self._calendar(activity.calendar),
             **({"ignore_resource_calendars": True} if activity.ignores_resource_calendars else {}),
+            **({"finish_includes_time_off": True} if activity.finish_includes_time_off else {}),
             **({"data": self._data(activity.data)} if activity.data else {}),
             **{key: self._time(time, evening="finish" in key) for key, time in window.items()},
         }

@@ -118,6 +118,8 @@ def _time_faults(project: Project, schedule: Schedule) -> Iterator[str]:
         lag -= chosen[arc.source].duration * arc.from_finish
         leaves = (finishes if arc.from_finish else starts)[arc.source]
         arrives = (finishes if arc.to_finish else starts)[arc.target]
+        if project.includes_time_off(arc):
+            arrives = project.working_time(arc.target, modes[arc.target]).next_start(arrives)
         # A minimum lag of 0 keeps its ends in order, even where its calendar is off.
         counted = project.working_times.of([arc.calendar] if lag or arc.maximum else [])
         missed = lag - counted.between(leaves, arrives)

@@ -17,9 +17,13 @@ def without_resources(project: Project) -> Project:
         start, duration = record.entry(activity.name).levelled or (0, 0)
         pauses.append(max(0, duration - activity.modes[0].duration))
         modes = tuple(_without_demands(mode, pauses[-1]) for mode in activity.modes)
-        if project.has_calendars:
-            named = (project.calendars_of(number, mode) for mode in range(len(modes)))
-            modes = tuple(replace(mode, calendars=next(named)) for mode in modes)
+        if project.has_calendars and not record.dates_ignore_days_off:
+            modes = tuple(
+                replace(mode, calendars=project.calendars_of(number, place))
+                if mode.duration
+                else mode
+                for place, mode in enumerate(modes)
+            )
         activities.append(replace(activity, modes=modes))
         if start:
             holds.append(Arc(0, number, ((start,) * len(modes),)))
@@ -38,7 +42,8 @@ def without_resources(project: Project) -> Project:
 
 def _without_demands(mode: Mode, pause: int) -> Mode:
     shortest, longest = (None if e is None else e + pause for e in (mode.shortest, mode.longest))
-    return Mode(mode.duration + pause, (), shortest, longest, mode.name, mode.data)
+    duration = mode.duration + pause
+    return Mode(duration, (), shortest, longest, mode.name, mode.data, mode.calendars)
 
 
 def _lengthened(arc: Arc, by: int) -> Arc:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -70,7 +71,7 @@ class Calendars:
 
     def time_after(self, minutes: int, *, evening: bool = False) -> int:
         """The time at which the plan's own calendar has worked that long, or else goes on."""
-        own = self._working([""])
+        own = self.working_on([""])
         try:
             return own.finish(0, minutes) if evening or not minutes else own.time_of(minutes)
         except OverflowError:
@@ -92,11 +93,13 @@ class Calendars:
         """When a task works, in its shortest mode unless one is given."""
         mode = mode or min(task.modes, key=lambda each: each.duration)
         with at(mode.line, f"activity '{task.name}'"):
-            return self._working(self.calendars_of(task, mode) if mode.duration else [])
+            return self.working_on(
+                self.calendars_of(task, mode) if mode.duration else mode.calendars
+            )
 
     def lag_time(self, link: TaskLink) -> WorkingTime:
-        return self._working([link.calendar])
+        return self.working_on([link.calendar])
 
-    def _working(self, names: list[str]) -> WorkingTime:
+    def working_on(self, names: Iterable[str]) -> WorkingTime:
         self._times = self._times or WorkingTimes(self._axis, self.calendars, 1)
         return self._times.of(names)

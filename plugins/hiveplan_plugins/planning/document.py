@@ -19,6 +19,7 @@ from hiveplan.reading import (
     load_document,
     unknown_name,
 )
+from hiveplan_plugins.planning.building import build_project
 from hiveplan_plugins.planning.document_values import (
     check_keys,
     entries_of,
@@ -62,6 +63,7 @@ _DATES = (*_WINDOW, "actual_start", "actual_finish")
 _ACTIVITY_KEYS = (
     *("name", "id", "duration", "uses", "needs", "modes", "after", "data", "project"),
     *(*_DATES, "complete", "remaining", "mode", "calendar", "ignore_resource_calendars"),
+    "finish_includes_time_off",
 )
 _CALENDAR_KEYS = ("name", *CALENDAR_SETTINGS, "special_days")
 _RESOURCE_KEYS = ("name", "capacity", "budget", "changes", "data", "calendar", "held", "skills")
@@ -138,7 +140,7 @@ def read_document(source: Source) -> Project | None:
     for entry in named_entries(document, "risks", "chance", ("name", "chance", "delays")):
         _add_risk(entry, notation, predecessors)
     with at(line_of(document, "activities")):
-        return notation.plan.build(add_ends=ends != "listed")
+        return build_project(notation.plan, add_ends=ends != "listed")
 
 
 def _time(table: Table, key: str, notation: Notation) -> int | None:
@@ -267,6 +269,7 @@ def _task(entry: Table, notation: Notation) -> Task:
     task = Task(entry["name"], entry.line, text_of(entry, "id"), project=text_of(entry, "project"))
     task.calendar = _calendar(entry, notation)
     task.ignores_resource_calendars = truth_of(entry, "ignore_resource_calendars")
+    task.finish_includes_time_off = truth_of(entry, "finish_includes_time_off")
     modes = entries_of(entry, "modes", _MODE_KEYS)
     task.data = _data(entry, notation, task.name)
     if modes and entry.keys() & {"duration", "uses", "needs"}:

@@ -80,13 +80,16 @@ class Outline:
             bridges: dict[tuple[Task, Task, str], TaskLink] = {}
             for first, second in itertools.product(before, after):
                 key = first.predecessor, second.successor, first.kind[0] + second.kind[1]
-                lag = first.least_lag + second.least_lag
                 if key[0] is key[1] or first.lag is None or second.lag is None:
                     continue
-                if first.elapsed or second.elapsed:
-                    lag = 0
+                # Lags on different calendars do not add up, so the longer stands for both.
+                longer = max(first, second, key=lambda each: abs(each.least_lag))
+                alike = (each for each in (first, second) if each.calendar == longer.calendar)
+                lag = sum(each.least_lag for each in alike)
                 if key not in bridges or lag > bridges[key].least_lag:
-                    bridges[key] = TaskLink(*key[:2], second.line, key[2], lag, implied=True)
+                    bridges[key] = TaskLink(
+                        *key[:2], second.line, key[2], lag, implied=True, calendar=longer.calendar
+                    )
             for link in (*before, *after):
                 kept.pop(link, None)
             for link in bridges.values():

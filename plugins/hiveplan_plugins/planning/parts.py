@@ -125,10 +125,9 @@ class Task:
     """Whether a milestone opens a day. None leaves it to the stated dates."""
     wait: Wait | None = None
     """Why the file may start it later than its links need."""
-    pause: int = 0
-    """How much longer than its duration the file's program made it, for a resource's days off."""
     calendar: str = ""
     ignores_resource_calendars: bool = False
+    finish_includes_time_off: bool = False
     project: str = ""
 
     @property

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
@@ -34,11 +34,11 @@ def test_link_types_and_lag_units():
         ("A", "B", "FF", 0.25),
         ("A", "C", "SF", -1),
         ("A", "D", "SS", 2),
-        # Two days on the clock from Thursday evening hold one working day.
-        ("A", "E", "FS", 1),
+        ("A", "E", "FS", 2),
     }
-    assert project.calendar.period_minutes == 120
-    assert [each.partition(" is ")[0] for each in project.warnings] == ["task 'E': elapsed time"]
+    assert (project.calendar.period_minutes, project.warnings) == (120, ())
+    # Two days on the clock from Thursday evening end on Saturday.
+    assert quickly(project, "makespan").rows()[-1]["finish"] == datetime(2027, 3, 6, 17)
 
 
 def test_links_and_constraints_of_summaries_pass_to_their_subtasks():
@@ -92,15 +92,21 @@ def test_resources_calendars_and_what_cannot_be_honoured():
         ("Bob", 2, None, 1),
         ("Sand", None, 14, 2),
     ]
-    assert {row["start"] for row in quickly(project).rows()} == {date(2027, 3, 1), date(2027, 3, 4)}
+    assert {row["start"] for row in quickly(project, "makespan").rows()} == {
+        date(2027, 3, 1),
+        date(2027, 3, 4),
+    }
     for part in (
-        "task 'A': it has no dates to go by, so its own calendar is not used",
         "task 'C': inactive",
         "resource 'Bob': one task needs more than its capacity",
         "resource 'Travel': a cost limits nothing",
     ):
         assert part in "\n".join(project.warnings)
-    assert [each.changes for each in project.resources] == [((4, 5, 0),), (), ()]
+    ann, bob = (project.calendars.get(each.calendar) for each in project.resources[:2])
+    assert (set(ann.holidays) - set(project.own_calendar.holidays), bob) == (
+        {date(2027, 3, 9)},
+        None,
+    )
 
 
 @pytest.mark.parametrize(

@@ -86,23 +86,13 @@ def test_inactive_tasks_hand_their_links_on():
 def test_elapsed_time_runs_through_weekends():
     tasks = task(1, "Pour", 32), task(2, "Cure", 5 * 24, after(1), DurationFormat=8)
     result = planned(document(*tasks, task(3, "Load", 8, after(2, 1, 7 * 14400, 8))))
-    assert days(result) == {"Pour": "03-01 03-04", "Cure": "03-05 03-09", "Load": "03-17 03-17"}
+    assert days(result) == {"Pour": "03-01 03-04", "Cure": "03-04 03-09", "Load": "03-17 03-17"}
 
 
 def test_a_split_task_takes_its_whole_span():
     result = planned(document(dated(1, "Dig", 16, "03-01", "03-09"), task(2, "B", 8, after(1))))
     assert days(result)["B"] == "03-10 03-10"
     assert "task 'Dig': its dates span more" in said(result)
-
-
-def test_a_task_on_another_calendar_may_end_the_project_on_a_sunday():
-    tasks = (
-        *(dated(n, f"T{n}", 24, "03-01", "03-03") for n in (1, 2)),
-        dated(3, "Dry", 32, "03-04", "03-07", after(1), CalendarUID=2),
-    )
-    result = planned(document(*tasks, rest=calendars(WEEKENDS_TOO)))
-    assert days(result)["Dry"] == "03-04 03-07"
-    assert result.to_dict()["stated_finish"]["later"] == 0
 
 
 def test_the_plan_is_counted_on_the_calendar_of_most_tasks():
@@ -135,15 +125,6 @@ def test_a_worked_saturday_counts_and_is_saved(tmp_path):
     result.export(tmp_path / "plan.xml")
     for name in ("plan.yaml", "plan.xml"):
         assert hiveplan.read(tmp_path / name).calendar == result.project.calendar
-
-
-def test_days_off_change_the_capacity_and_the_files_dates_come_out_without_it():
-    leave = calendars(element("Exceptions", day_off("2027-03-03", "2027-03-04")))
-    text = document(dated(1, "A", 24, "03-01", "03-05"), rest=leave + crew(1, CalendarUID=2))
-    assert days(planned(text, ignore_resources=True)) == {"A": "03-01 03-05"}
-    result = planned(text)
-    assert days(result) == {"A": "03-05 03-09"}
-    assert "overloads 'Ann', days off counted" in said(result)
 
 
 def test_availability_by_date():

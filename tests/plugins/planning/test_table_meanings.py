@@ -8,7 +8,7 @@ import hiveplan
 from hiveplan import InputError
 from tests.support.cli import hiveplan as run
 from tests.support.cli import refusal
-from tests.support.plans import durations, read_text, typed_links, windows
+from tests.support.plans import durations, quickly, read_text, typed_links, windows
 
 THREE = "ID,Name,Days,After\n1,A,1,\n2,B,1,\n3,C,1,\n"
 
@@ -162,7 +162,8 @@ def test_no_word_of_a_heading_is_taken_for_a_foreign_unit(heading):
 
 def test_elapsed_time_runs_through_the_weekend():
     project = read_text("Start,2027-03-01\nName,Duration,After\nA,9 edays,\nB,1,\nC,1,B+7ed")
-    assert (durations(project)["A"], typed_links(project)) == (7, {("B", "C", "FS", 5)})
+    finishes = [f"{row['finish']:%d %H}" for row in quickly(project, "makespan").rows()]
+    assert (finishes, project.warnings) == (["10 00", "01 17", "09 17"], ())
 
 
 def test_an_arrow_diagram_links_tasks_by_their_events():

@@ -8,7 +8,7 @@ import pytest
 
 import hiveplan
 from hiveplan import InputError
-from hiveplan_plugins.planning.programs import mpxj_script
+from hiveplan_plugins.planning.programs import jvm
 from tests.support import mpxj_judge
 from tests.support.java import in_java, needs_java, shared_java
 from tests.support.plans import quickly, read_text, typed_links
@@ -91,13 +91,15 @@ def test_every_format_gives_the_same_schedule(folder, suffix):
 def test_every_format_gives_the_links_units_and_calendar_themselves(folder, suffix):
     project = hiveplan.read(folder / f"plan.{suffix}")
     floor = "Caf? floor" if suffix == "sdef" else "Café floor"
+    # Planner counts a lag on the clock: 39 hours from Monday evening, and 72 across a holiday.
+    lags = (39 / 24, 3) if suffix == "planner" else (1, 2)
     assert typed_links(project) == {
-        ("Dig", floor, "FS", 1),
-        ("Dig", "Fence", "SS", 2),
+        ("Dig", floor, "FS", lags[0]),
+        ("Dig", "Fence", "SS", lags[1]),
         (floor, "Roof", "FS", 0),
         ("Fence", "Roof", "FF", 0),
     }
-    assert (project.calendar.week, project.calendar.holidays) == (
+    assert (project.own_calendar.week, project.own_calendar.holidays) == (
         hiveplan.Calendar().week,
         (date(2027, 3, 3),),
     )
@@ -123,7 +125,7 @@ def test_ganttproject(folder):
         "Clad": "03-08 03-12",
         "Open": "03-15 03-15",
     }
-    assert days(path)["Clad"] == "03-12 03-17"
+    assert days(path)["Clad"] == "03-08 03-15"
     assert [each.id for each in hiveplan.read(path).activities[1:-1]] == ["4", "5", "7"]
 
 
@@ -173,7 +175,7 @@ def test_java_is_found_behind_a_wrapper_on_the_path(monkeypatch, tmp_path):
     (tmp_path / "java").write_text("#!/bin/sh\necho '    java.home = /opt/my java' >&2")
     (tmp_path / "java").chmod(0o700)
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert mpxj_script.java_on_path() == "/opt/my java"
+    assert jvm.java_on_path() == "/opt/my java"
 
 
 @needs_java

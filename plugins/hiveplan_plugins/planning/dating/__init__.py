@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from hiveplan import InputError
 from hiveplan.reading import StatedFinish
 from hiveplan_plugins.planning.dating.loads import keep_dates_that_fit, overloaded
-from hiveplan_plugins.planning.dating.plain import PlainPlan
+from hiveplan_plugins.planning.dating.plain import PlainPlan, in_order
+from hiveplan_plugins.planning.dating.progress import keep_begun_mode, place_progress
 from hiveplan_plugins.planning.dating.stated import held_dates, stated_finish
 from hiveplan_plugins.planning.outline import Outline
 from hiveplan_plugins.planning.parts import Moment, SupplyChange, Task, TaskLink
-
-if TYPE_CHECKING:
-    from hiveplan_plugins.planning.plan import Plan
+from hiveplan_plugins.planning.plan import Plan
 
 
 @dataclass
 class Dating:
-    """What the project's record needs, with times in working minutes."""
+    """What the project's record needs, with times in minutes on the plan's axis."""
 
     levelled: dict[Task, tuple[int, int]] = field(default_factory=dict)
     spent_links: dict[Task, list[TaskLink]] = field(default_factory=dict)
@@ -33,38 +32,68 @@ def date_tasks(plan: Plan, outline: Outline) -> Dating:
     if not _has_dates(plan, outline):
         _count_from(plan, [], 0)
         return Dating()
-    plain = PlainPlan(plan, outline)
+    plain = _placed(plan, outline)
     outline.links = [link for link in outline.links if link not in plain.spent]
     dating = Dating(plain.levelled, sentences=plain.conflicts)
     for link in plain.spent:
         if link.lag is not None and not link.implied:
             dating.spent_links.setdefault(link.successor, []).append(link)
     dating.used = {task: _release(plan, task) for task in outline.leaves if task.finished}
-    keep_dates_that_fit(plan, plain)
-    stated = stated_finish(plan, plain, dating.sentences)
+    try:
+        keep_dates_that_fit(plan, plain)
+        if stated := stated_finish(plan, plain, dating.sentences):
+            stated = stated._replace(overloaded=overloaded(plan, plain))
+    except OverflowError:
+        raise InputError("a time lies outside the years 1 to 9999") from None
     dating.sentences += held_dates(plain)
     first = min([0, *plain.begins.values()])
     _count_from(plan, outline.leaves, first)
     dating.levelled = {task: (at - first, span) for task, (at, span) in plain.levelled.items()}
     if stated:
         dating.stated_finish = stated._replace(
-            periods=stated.periods - first,
-            plain=stated.plain - first,
-            overloaded=overloaded(plan, plain, first),
+            periods=stated.periods - first, plain=stated.plain - first
         )
     return dating
+
+
+def _placed(plan: Plan, outline: Outline) -> PlainPlan:
+    for task in outline.leaves:
+        keep_begun_mode(plan, task, outline.links)
+    plain = PlainPlan(plan, outline)
+    try:
+        for task in in_order(plain.into):
+            _place(plain, task)
+        for task in outline.leaves:
+            for link in plain.into[task]:
+                plain.settle_maximum(link)
+    except OverflowError:
+        cause = f"activity '{task.name}' lies outside the years 1 to 9999"
+        raise InputError(cause, line=task.line) from None
+    return plain
+
+
+def _place(plain: PlainPlan, task: Task) -> None:
+    plain.open_window(task)
+    if task.started:
+        place_progress(plain, task)
+    else:
+        plain.place_to_come(task)
+    if task.morning is None and not task.modes[0].duration:
+        dated = task.stated_start if task.actual_start is None else task.actual_start
+        task.morning = plain.starts[task] == dated and task.stated_finish != dated
+    if plain.begins[task] < 0:
+        # The plan's start will move back to here, so this must be a date.
+        plain.plan.axis.moment_at(plain.begins[task])
 
 
 def _has_dates(plan: Plan, outline: Outline) -> bool:
     return (
         plan.settles_conflicts
         or (plan.status, plan.stated_finish) != (None, None)
-        or any(link.elapsed for link in outline.links)
         or any(
             task.started
             or task.due is not None
             or (task.stated_start, task.stated_finish, task.fixed_start) != (None, None, None)
-            or any(mode.elapsed for mode in task.modes)
             for task in outline.leaves
         )
     )
@@ -94,6 +123,8 @@ def _count_from(plan: Plan, tasks: list[Task], first: int) -> None:
         return
     plan.start_at(first)
     plan.deadline = None if plan.deadline is None else plan.deadline - first
+    for project in plan.projects.values():
+        project.deadline = None if project.deadline is None else project.deadline - first
     for task in tasks:
         task.earliest_start -= first
         task.latest_finish = None if task.latest_finish is None else task.latest_finish - first

@@ -2,75 +2,102 @@
 
 from __future__ import annotations
 
-import bisect
-from collections import defaultdict
+from collections import Counter
+from collections.abc import Container, Iterator
+from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from hiveplan import InputError
+from hiveplan_plugins.planning.dating.bookings import NEVER, Bookings
 from hiveplan_plugins.planning.dating.plain import PlainPlan
-from hiveplan_plugins.planning.parts import Supply, Task
+from hiveplan_plugins.planning.parts import Task, TaskMode
+from hiveplan_plugins.planning.plan import Plan
 
-if TYPE_CHECKING:
-    from hiveplan_plugins.planning.plan import Plan
-
+_MOST_PEOPLE = 100
 _CLASH = "its resources are overloaded on the way to its date, so it may be moved later"
 _WISH = "its resources seem too few for its latest date, so that is not enforced"
-_NEVER = 2**62
 
 
-class _Room:
-    """What is left of one resource from each time on."""
+class _Trial:
+    """A schedule in the making. `starts` and `finishes` hold the tasks that it has placed."""
 
-    def __init__(self, supply: Supply, shift: int = 0) -> None:
-        self._times: list[float] = [-float("inf")]
-        self._free = [supply.capacity or Fraction()]
-        for start, end, capacity in reversed(supply.changes):
-            for step in self._steps(start + shift, float("inf") if end is None else end + shift):
-                self._free[step] = capacity
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        renewable = (each for each in plan.supplies.values() if each.capacity is not None)
+        self._loads = {each.name: Bookings(each) for each in renewable}
+        self.starts: dict[Task, int] = {}
+        self.finishes: dict[Task, int] = {}
 
-    def least(self, start: int, end: int) -> Fraction:
-        return min((self._free[step] for step in self._steps(start, end)), default=Fraction())
+    def place(self, task: Task, start: int) -> None:
+        """Book it as early as there is room. That may be never."""
+        while start < NEVER:
+            mode = self.staffed(task, start)
+            start = self._plan.working_time(task, mode).next_start(start)
+            if not (lacking := self.shortages(task, mode, start)):
+                self.book(task, mode, start)
+                return
+            start = max(lacking.values())
+        self.starts[task] = self.finishes[task] = NEVER
 
-    def opening(self, start: int, length: int, amount: Fraction) -> int:
-        """The first time from `start` on with room for that long."""
-        for step in range(bisect.bisect_right(self._times, start) - 1, len(self._times)):
-            if self._times[step] >= start + length:
-                break
-            if self._free[step] < amount:
-                start = int(min([_NEVER, *self._times[step + 1 : step + 2]]))
-        return start
+    def staffed(self, task: Task, start: int) -> TaskMode:
+        """Its shortest mode, with each skill given to whoever is free first."""
+        mode = min(task.modes, key=lambda each: each.duration)
+        for skill, count in mode.needs.items():
+            holders = [k for k in self._loads if skill in self._plan.supplies[k].skills]
+            for _ in range(min(count, _MOST_PEOPLE) if holders else 0):
+                teams = [{**mode.uses, k: mode.uses.get(k, Fraction()) + 1} for k in holders]
+                modes = (replace(mode, uses=each, needs={}) for each in teams)
+                mode = min(modes, key=lambda each: self._free_from(task, each, start))
+        return mode
 
-    def take(self, start: int, end: int, amount: Fraction) -> None:
-        for step in self._steps(start, end):
-            self._free[step] -= amount
+    def shortages(self, task: Task, mode: TaskMode, start: int) -> dict[str, int]:
+        """Each resource that it would lack, with the time from which that may have room."""
+        found: dict[str, int] = {}
+        for name, amount, begin, end in self._uses(task, mode, start):
+            if (opens := self._loads[name].first_fit(begin, end - begin, amount)) > begin:
+                found.setdefault(name, opens)
+        return found
 
-    def _steps(self, start: float, end: float) -> range:
-        for time in (start, end):
-            place = bisect.bisect_right(self._times, time)
-            if self._times[place - 1] != time:
-                self._times.insert(place, time)
-                self._free.insert(place, self._free[place - 1])
-        return range(bisect.bisect_left(self._times, start), bisect.bisect_left(self._times, end))
+    def book(self, task: Task, mode: TaskMode, start: int, without: Container[str] = ()) -> None:
+        self.starts[task] = start
+        self.finishes[task] = self._plan.working_time(task, mode).finish(start, mode.duration)
+        for name, amount, begin, end in self._uses(task, mode, start):
+            if name not in without:
+                self._loads[name].book(begin, end, amount)
+
+    def _free_from(self, task: Task, mode: TaskMode, start: int) -> int:
+        try:
+            start = self._plan.working_time(task, mode).next_start(start)
+        except InputError:
+            return NEVER
+        return max(self.shortages(task, mode, start).values(), default=start)
+
+    def _uses(
+        self, task: Task, mode: TaskMode, start: int
+    ) -> Iterator[tuple[str, Fraction, int, int]]:
+        needs = {k: amount for k, amount in mode.uses.items() if amount and k in self._loads}
+        if needs and mode.duration:
+            time = self._plan.working_time(task, mode)
+            whole = start, time.finish(start, mode.duration)
+            worked = list(time.stretches(*whole))
+            for name, amount in needs.items():
+                for begin, end in [whole] if self._plan.supplies[name].held else worked:
+                    yield name, amount, begin, end
 
 
-def _rooms(plan: Plan, shift: int = 0) -> dict[str, _Room]:
-    return {k: _Room(each, shift) for k, each in plan.supplies.items() if each.capacity is not None}
-
-
-def _needs(task: Task, rooms: dict[str, _Room]) -> dict[str, Fraction]:
-    mode = min(task.modes, key=lambda each: each.duration)
-    return {k: amount for k, amount in mode.uses.items() if amount and mode.duration and k in rooms}
-
-
-def overloaded(plan: Plan, plain: PlainPlan, first: int) -> tuple[str, ...]:
-    """The resources that the plain plan overloads, the worst first. It starts at `first`."""
-    rooms, clashes = _rooms(plan, first), defaultdict[str, int](int)
-    for task, start in plain.starts.items():
-        for name, amount in _needs(task, rooms).items():
-            rooms[name].take(start, plain.finishes[task], amount)
-            if rooms[name].least(start, plain.finishes[task]) < 0:
-                clashes[name] += plain.finishes[task] - start
-    return tuple(sorted(clashes, key=lambda name: -clashes[name]))
+def overloaded(plan: Plan, plain: PlainPlan) -> tuple[str, ...]:
+    """The resources that the plain plan overloads, the worst first."""
+    trial, clashes = _Trial(plan), Counter[str]()
+    for task, start in sorted(plain.starts.items(), key=lambda each: each[1]):
+        if task.finished:
+            continue
+        mode = trial.staffed(task, start)
+        lacking = set(trial.shortages(task, mode, start))
+        trial.book(task, mode, start, lacking)
+        if trial.finishes[task] > plain.finishes[task]:
+            lacking |= {name for name in mode.uses if plan.supplies[name].calendar}
+        clashes.update(dict.fromkeys(sorted(lacking), _length(task)))
+    return tuple(name for name, _ in clashes.most_common())
 
 
 def keep_dates_that_fit(plan: Plan, plain: PlainPlan) -> None:
@@ -86,19 +113,23 @@ def keep_dates_that_fit(plan: Plan, plain: PlainPlan) -> None:
     if not (in_hand or by_hand or (bound and plan.settles_conflicts)):
         return
     dates = bound | {task: plain.finishes[task] for task in by_hand}
-    rooms = _rooms(plan)
-    trial = {task: start for task, start in plain.starts.items() if task.finished}
+    trial = _Trial(plan)
+    seen = {task for task in plain.starts if task.finished}
+    for task in seen:
+        trial.starts[task], trial.finishes[task] = plain.starts[task], plain.finishes[task]
     places = {task: place for place, task in enumerate(plain.starts)}
-    for task in (*in_hand, *sorted(dates, key=lambda each: dates[each] - _length(each))):
-        for each in sorted(_leading_to(task, plain, trial), key=places.__getitem__):
-            trial[each] = _book(each, _ready(each, plain, trial), rooms)
+    latest = {t: plan.working_time(t).start(date, _length(t)) for t, date in dates.items()}
+    for task in (*in_hand, *sorted(latest, key=latest.__getitem__)):
+        for each in sorted(_leading_to(task, plain, seen), key=places.__getitem__):
+            seen.add(each)
+            trial.place(each, _ready(each, plain, trial))
     for task in (*in_hand, *by_hand):
-        if trial[task] > plain.starts[task]:
+        if trial.starts[task] > plain.starts[task]:
             plan.warn(task.name, _CLASH)
         else:
             task.latest_start = plain.starts[task]
     for task, limit in bound.items():
-        if plan.settles_conflicts and trial[task] + _length(task) > limit:
+        if plan.settles_conflicts and trial.finishes[task] > limit:
             task.latest_finish, task.due = None, limit
             plan.warn(task.name, _WISH)
 
@@ -107,31 +138,18 @@ def _length(task: Task) -> int:
     return min(mode.duration for mode in task.modes)
 
 
-def _ready(task: Task, plain: PlainPlan, trial: dict[Task, int]) -> int:
-    times = [
-        trial[link.predecessor]
-        + _length(link.predecessor) * (link.kind[0] == "F")
-        + link.least_lag
-        - _length(task) * (link.kind[1] == "F")
-        for link in plain.links_into(task)
-        if link.predecessor in trial
-    ]
-    return max([task.earliest_start, *times])
-
-
-def _book(task: Task, start: int, rooms: dict[str, _Room]) -> int:
-    needs, length = _needs(task, rooms), _length(task)
-    while start < _NEVER:
-        fits = (rooms[name].opening(start, length, amount) for name, amount in needs.items())
-        if (later := max(fits, default=start)) == start:
-            for name, amount in needs.items():
-                rooms[name].take(start, start + length, amount)
-            break
-        start = later
+def _ready(task: Task, plain: PlainPlan, trial: _Trial) -> int:
+    start, time = task.earliest_start, plain.plan.working_time(task)
+    for link in plain.links_into(task):
+        ends = trial.starts if link.kind[0] == "S" else trial.finishes
+        if (leaves := ends.get(link.predecessor)) == NEVER:
+            return NEVER
+        if leaves is not None:
+            start = max(start, plain.start_after(link, leaves, _length(task), time))
     return start
 
 
-def _leading_to(task: Task, plain: PlainPlan, known: dict[Task, int]) -> set[Task]:
+def _leading_to(task: Task, plain: PlainPlan, known: set[Task]) -> set[Task]:
     found, stack = set[Task](), [task]
     while stack:
         if (each := stack.pop()) not in known and each not in found:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from hiveplan import InputError
+from hiveplan.reading import ELAPSED
+from hiveplan_plugins.planning.dating.plain import PlainPlan
 from hiveplan_plugins.planning.parts import Lag, Task, TaskLink
-
-if TYPE_CHECKING:
-    from hiveplan_plugins.planning.dating.plain import PlainPlan
-    from hiveplan_plugins.planning.plan import Plan
+from hiveplan_plugins.planning.plan import Plan
 
 _NEARLY_DONE = Fraction(99, 100)
 
@@ -42,7 +40,7 @@ def place_progress(plain: PlainPlan, task: Task) -> None:
     planned = task.stated_start
     if planned is None:
         allowed = (plain.allowed(link, duration) for link in plain.links_into(task))
-        planned = max([task.earliest_start, *allowed])
+        planned = plain.time(task).next_start(max([task.earliest_start, *allowed]))
     if task.finished or (task.remaining == 0 and duration):
         _place_finished(plain, task, planned)
     else:
@@ -53,45 +51,68 @@ def place_progress(plain: PlainPlan, task: Task) -> None:
 
 
 def _place_finished(plain: PlainPlan, task: Task, planned: int) -> None:
-    plan, mode = plain.plan, task.modes[0]
+    plan, mode, time = plain.plan, task.modes[0], plain.time(task)
     begin, finish = task.actual_start, task.actual_finish
     if finish is None:
-        finish = (planned if begin is None else begin) + mode.duration
+        finish = time.finish(planned if begin is None else begin, mode.duration)
         if plan.status is not None and finish > plan.status:
             finish = max(plan.status, 0 if begin is None else begin)
     if begin is None:
         dated = task.stated_start is not None or task.actual_finish is None
-        begin = planned if dated and planned < finish else finish - mode.duration
+        begin = planned if dated and planned < finish else time.start(finish, mode.duration)
         begin = max(begin, min(0, planned)) if finish > 0 else begin
     if finish < begin:
         plan.warn(task.name, "its actual finish lies before its actual start, and is not used")
-        finish = begin + mode.duration
-    if not mode.duration and finish - begin <= plan.calendar.minutes_in("day"):
+        finish = time.finish(begin, mode.duration)
+    if not mode.duration and finish - begin <= plan.axis.minutes_in("day"):
         # A milestone's date, read as a morning and as an evening.
         begin = finish
+    begin, finish, work = _as_worked(plain, task, begin, finish)
     if task.latest_finish is not None and finish > task.latest_finish:
         plan.warn(task.name, "it finished after its latest date")
     task.done, task.actual_start, task.actual_finish = Fraction(1), begin, finish
     task.earliest_start, task.latest_start, task.latest_finish = begin, begin, None
-    mode.estimates = [finish - begin] * (3 if finish > begin else 1)
+    mode.estimates = [work] * (3 if work else 1)
     plain.spent |= dict.fromkeys(plain.into[task])
     plain.starts[task], plain.finishes[task] = begin, finish
 
 
+def _as_worked(plain: PlainPlan, task: Task, begin: int, finish: int) -> tuple[int, int, int]:
+    """Finished work keeps its calendars if its days fit them. Returns its times and its work."""
+    plan, mode = plain.plan, task.modes[0]
+    if not plan.axis.own:
+        return begin, finish, finish - begin
+    names = tuple(plan.calendars_of(plain.as_dated(task), mode))
+    time, task.ignores_resource_calendars = plan.working_on(names), True
+    first, work = time.next_start(begin), time.between(begin, finish)
+    last = time.finish(first, work)
+    if work and _same_day(plan, begin, first) and _same_day(plan, finish - 1, last - 1):
+        mode.calendars = names
+        return first, last, work
+    mode.calendars = (ELAPSED,) if finish > begin else ()
+    return begin, finish, finish - begin
+
+
+def _same_day(plan: Plan, first: int, second: int) -> bool:
+    return plan.axis.moment_at(first).date() == plan.axis.moment_at(second).date()
+
+
 def _place_in_hand(plain: PlainPlan, task: Task, planned: int) -> None:
-    plan, mode, grain = plain.plan, task.modes[0], plain.grain
+    plan, mode, grain, time = plain.plan, task.modes[0], plain.grain, plain.time(task)
     duration, rest = mode.duration, task.remaining
     if rest is None:
         rest = math.ceil((1 - task.done) * duration / grain) * grain
     worked = max(0, duration - rest)
     if task.actual_start is None:
-        too_late = plan.status is not None and planned >= plan.status
-        task.actual_start = (
-            max(min(0, planned), (plan.status or 0) - worked) if too_late else planned
-        )
+        task.actual_start = planned
+        if plan.status is not None and planned >= plan.status:
+            task.actual_start = max(min(0, planned), time.start(plan.status, worked))
+    elif plan.axis.own and _same_day(plan, task.actual_start, time.next_start(task.actual_start)):
+        task.actual_start = time.next_start(task.actual_start)
     resume = task.resume
     if resume is None:
-        resume = task.actual_start + worked if plan.status is None else plan.status
+        resume = time.finish(task.actual_start, worked) if plan.status is None else plan.status
+    resume = time.next_start(resume)
     for link in plain.links_into(task):
         as_filed = task.resume is not None or plan.status is None
         broken = as_filed and plain.allowed_in_file(link, rest) > resume
@@ -100,13 +121,13 @@ def _place_in_hand(plain: PlainPlan, task: Task, planned: int) -> None:
         elif plain.allowed(link, rest) > resume:
             plan.warn(task.name, "it began before its predecessor ended, so its remainder waits")
     start = max(resume, task.actual_start, resume if plan.status is None else plan.status)
-    if plan.status is None and (spare := start % grain) and not plain.links_into(task):
+    if plan.status is None and (spare := time.worked(start) % grain) and not plain.links_into(task):
         # A remainder that begins with a period keeps the plan's periods long.
-        spare = min(spare, start - task.actual_start)
-        start, rest = start - spare, rest + spare
+        spare = min(spare, time.between(task.actual_start, start))
+        start, rest = time.start(start, spare), rest + spare
     mode.estimates = _remainders(mode.estimates, rest, grain)
     task.done = min(_NEARLY_DONE, task.done or Fraction(worked, duration or 1))
-    task.earliest_start, task.latest_start = start, None
+    task.earliest_start, task.latest_start = time.next_start(start), None
     plain.start_by_links(task, start, rest)
     limit = task.latest_finish
     if plan.settles_conflicts and limit is not None and limit < plain.finishes[task]:

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from datetime import date, datetime
-from typing import TYPE_CHECKING
 
 from hiveplan.reading import StatedFinish, long_text
 from hiveplan_plugins.planning.dating.plain import PlainPlan
 from hiveplan_plugins.planning.parts import Task
-
-if TYPE_CHECKING:
-    from hiveplan_plugins.planning.plan import Plan
+from hiveplan_plugins.planning.plan import Plan
 
 _MOST_NAMES = 8
 
 
 def stated_finish(plan: Plan, plain: PlainPlan, sentences: list[str]) -> StatedFinish | None:
-    """Times are in working minutes. A difference is added to the front of `sentences`."""
+    """Times are minutes on the plan's axis. A difference is added to the front of `sentences`."""
     tasks, stated = list(plain.finishes), plan.stated_finish
     dated = [task for task in tasks if task.stated_finish is not None]
     if stated is None and all(t.stated_finish is not None for t in tasks if t.modes[0].duration):
@@ -45,7 +42,7 @@ def stated_finish(plan: Plan, plain: PlainPlan, sentences: list[str]) -> StatedF
     sentences.insert(
         0,
         f"the file finishes on {long_text(theirs)}, but with resources ignored this plan finishes "
-        f"on {long_text(ours)}, {plan.span_text(abs(finish - stated))} "
+        f"on {long_text(ours)}, {plain.span_text(finish, stated)} "
         f"{'later' if finish > stated else 'earlier'}: {cause}",
     )
     return StatedFinish(theirs, stated, finish, cause=cause)
@@ -68,14 +65,19 @@ def held_dates(plain: PlainPlan) -> list[str]:
 
 
 def _day(plan: Plan, minutes: int, *, morning: bool) -> date:
-    moment: datetime = plan.calendar.moment_at(minutes - (not morning and minutes != 0))
+    moment: datetime = plan.axis.moment_at(minutes - (not morning and minutes != 0))
     return moment.date()
 
 
 def _drift(plain: PlainPlan, task: Task | None) -> int:
     if task is None or task.stated_finish is None:
         return 0
-    return plain.finishes[task] - task.stated_finish
+    return plain.own.between(task.stated_finish, plain.finishes[task])
+
+
+def _at_status(plain: PlainPlan, task: Task) -> bool:
+    status = plain.plan.status
+    return status is not None and plain.starts[task] == plain.time(task).next_start(status)
 
 
 def _why_later(plan: Plan, plain: PlainPlan, last: Task) -> str:
@@ -89,9 +91,9 @@ def _why_later(plan: Plan, plain: PlainPlan, last: Task) -> str:
     start, link = plain.starts[worst], plain.drivers.get(worst)
     if worst.finished and gains[worst] > 0:
         return f"'{worst.name}' finished {plan.span_text(gains[worst])} later than planned"
-    if start == worst.resume != plan.status and gains[worst] > 0:
+    if start == worst.resume and not _at_status(plain, worst) and gains[worst] > 0:
         return f"'{worst.name}' does not resume until {plan.date_text(start)}"
-    if any(plain.starts[each] == plan.status for each in gains if each not in plain.drivers):
+    if any(_at_status(plain, each) for each in gains if each not in plain.drivers):
         first = list(gains)[-1]
         if first.stated_finish is None or _drift(plain, first) > 0:
             return (
@@ -100,7 +102,7 @@ def _why_later(plan: Plan, plain: PlainPlan, last: Task) -> str:
             )
     if worst.stated_start is None or worst.stated_finish is None or gains[worst] <= 0:
         return f"the links and durations that lead to '{last.name}' need that long"
-    span = plain.finishes[worst] - start
+    span = plain.time(worst).between(start, plain.finishes[worst])
     if link and plain.allowed_in_file(link, span) > worst.stated_start:
         return f"the file's dates break the link from '{link.predecessor.name}' to '{worst.name}'"
     if not link and plain.begins[worst] > worst.stated_start:
@@ -125,8 +127,9 @@ def _why_earlier(plan: Plan, plain: PlainPlan, dated: list[Task], stated: int) -
 
 
 def _misfit(plan: Plan, plain: PlainPlan, task: Task) -> str:
-    takes = plan.span_text(plain.finishes[task] - plain.begins[task])
+    time = plain.time(task)
+    takes = plan.span_text(time.between(plain.begins[task], plain.finishes[task]))
     if task.stated_start is None or task.stated_finish is None:
         return f"'{task.name}' takes {takes}"
-    spans = plan.span_text(task.stated_finish - task.stated_start)
+    spans = plan.span_text(time.between(task.stated_start, task.stated_finish))
     return f"'{task.name}' takes {takes}, but its dates in the file span {spans} on this calendar"

@@ -8,8 +8,8 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from hiveplan import Calendar, limits
+from hiveplan_plugins.planning.programs.file_calendars import FileCalendars
 from hiveplan_plugins.planning.programs.saved import SavedCalendar, SavedDays, SavedFile, SavedLink
-from hiveplan_plugins.planning.programs.working_time import WorkingTime
 from hiveplan_plugins.planning.programs.xml_tree import Element
 
 _YEARS_AHEAD = 10
@@ -22,11 +22,11 @@ def add_what_mpxj_drops(root: Element, saved: SavedFile) -> None:
     _amend_calendar(root, saved)
     _add_vacations(root, saved)
     _add_links(root, saved)
-    calendar = WorkingTime(saved).main
+    calendar = FileCalendars(saved).main
     elements = {_key(each, "id"): each.attributes for each in _tasks(root.all("tasks"), 0)}
     for task in saved.tasks:
         attributes = elements.get(task.key, {})
-        task.id = attributes.get("id", task.id)
+        task.id, task.fixed_duration = attributes.get("id", task.id), False
         if attributes.get("thirdDate-constraint") == "0":
             task.constraints = []
         if attributes.get("meeting") == "true" and not task.section:
@@ -36,7 +36,8 @@ def add_what_mpxj_drops(root: Element, saved: SavedFile) -> None:
             end = calendar.minutes_until(task.start) + round(task.duration)
             with contextlib.suppress(OverflowError):
                 task.finish = calendar.moment_at(end, finish=True)
-    saved.finish = None
+    # GanttProject shows work on a resource's days off as an overload, and does not move it.
+    saved.finish, saved.dates_ignore_days_off = None, True
 
 
 def _tasks(parents: list[Element], depth: int) -> Iterator[Element]:

@@ -9,7 +9,8 @@ from typing import Any
 from hiveplan import InputError, limits
 from hiveplan.reading import LINK_KINDS, WEEKDAYS
 from hiveplan_plugins.planning.parts import within_limit
-from hiveplan_plugins.planning.programs.mpxj_script import LAG_CALENDARS, SPANNING
+from hiveplan_plugins.planning.programs.file_calendars import FileCalendars
+from hiveplan_plugins.planning.programs.mpxj_description import LAG_CALENDARS, SPANNING
 from hiveplan_plugins.planning.programs.saved import (
     Availability,
     SavedAssignment,
@@ -21,7 +22,6 @@ from hiveplan_plugins.planning.programs.saved import (
     SavedTask,
     Shifts,
 )
-from hiveplan_plugins.planning.programs.working_time import WorkingTime
 
 Fields = dict[str, Any]
 
@@ -72,6 +72,8 @@ def _saved(document: Fields) -> SavedFile:
         if (key := str(each.get("resource_unique_id"))) in known:
             units = _number(each, "assignment_units") / 100
             saved.assignments.append(SavedAssignment(str(each.get("task_unique_id")), key, units))
+            work = _number(each, "remaining_work" if primavera else "work") / 60
+            saved.assignments[-1].work = work or None
             if primavera:
                 remaining = _number(each, "remaining_assignment_units") / 100
                 saved.assignments[-1].remaining_units = remaining
@@ -80,7 +82,7 @@ def _saved(document: Fields) -> SavedFile:
 
 def _mark_elapsed(saved: SavedFile) -> None:
     """The JSON has no units. An elapsed duration is the whole time between a task's dates."""
-    time = WorkingTime(saved)
+    time = FileCalendars(saved)
     for task in saved.tasks:
         if task.start and task.finish and task.duration:
             until = time.of(task.calendar).minutes_until
@@ -131,6 +133,9 @@ def _task(fields: Fields, primavera: bool) -> SavedTask:
         start=_moment(fields, "start"),
         finish=_moment(fields, "finish"),
         calendar=str(fields.get("calendar_unique_id", "")),
+        activity_type=str(kind or "") if primavera else "",
+        ignores_resource_calendars=bool(fields.get("ignore_resource_calendar")),
+        fixed_duration=fields.get("type") == "FIXED_DURATION",
         constraints=constraints,
         deadline=_moment(fields, "deadline"),
         delayed=_number(fields, "leveling_delay") > 0,

@@ -129,6 +129,8 @@ class _Reader:
             start=moment("Start"),
             finish=moment("Finish"),
             calendar=element.text("CalendarUID"),
+            ignores_resource_calendars=element.flag("IgnoreResourceCalendar"),
+            fixed_duration=element.text("Type") == "1",
             deadline=moment("Deadline"),
             delayed=self._number(element, "LevelingDelay") > 0,
             percent=self._number(element, "PercentComplete"),

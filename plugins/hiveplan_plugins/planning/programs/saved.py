@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import ClassVar, Literal, NamedTuple
 
@@ -57,7 +57,6 @@ class SavedTask:
     duration: float | None = None
     elapsed: bool = False
     milestone: bool = False
-    start_milestone: bool = False
     section: bool = False
     spanning: bool = False
     active: bool = True
@@ -65,6 +64,9 @@ class SavedTask:
     start: datetime | None = None
     finish: datetime | None = None
     calendar: str = ""
+    activity_type: str = ""
+    ignores_resource_calendars: bool = False
+    fixed_duration: bool = False
     constraints: list[tuple[str, datetime | None]] = field(default_factory=list)
     deadline: datetime | None = None
     delayed: bool = False
@@ -78,6 +80,19 @@ class SavedTask:
     links: list[SavedLink] = field(default_factory=list)
     project: str = ""
     """The key of its project, in a file that can hold several."""
+
+    @property
+    def start_milestone(self) -> bool:
+        return self.activity_type == "START_MILESTONE"
+
+    @property
+    def works_by(self) -> Literal["task", "resources", "both", "fixed"]:
+        """Whose calendars apply. P6 goes by the type of activity, and Project by two flags."""
+        if self.activity_type:
+            return "resources" if self.activity_type == "RESOURCE_DEPENDENT" else "task"
+        if self.ignores_resource_calendars and self.calendar not in ("", "-1"):
+            return "task"
+        return "fixed" if self.fixed_duration else "both"
 
 
 class Availability(NamedTuple):
@@ -97,6 +112,8 @@ class SavedResource:
     availability: list[Availability] = field(default_factory=list)
     line: int | None = None
     role: bool = False
+    roles: list[str] = field(default_factory=list)
+    """The keys of the roles that it can fill."""
 
 
 @dataclass
@@ -107,6 +124,16 @@ class SavedAssignment:
     work: float | None = None
     line: int | None = None
     remaining_units: float | None = None
+    key: str = ""
+
+
+@dataclass
+class SavedProject:
+    key: str
+    name: str = ""
+    start: datetime | None = None
+    status: datetime | None = None
+    deadline: datetime | None = None
 
 
 @dataclass
@@ -126,9 +153,12 @@ class SavedFile:
     calendar: str = ""
     backwards: bool = False
     settles_conflicts: bool = True
+    dates_ignore_days_off: bool = False
     lags_on: Literal["predecessor", "successor", "project", "clock"] = "successor"
     out_of_sequence: Literal["RETAINED_LOGIC", "PROGRESS_OVERRIDE", "ACTUAL_DATES"] = "ACTUAL_DATES"
     calendars: dict[str, SavedCalendar] = field(default_factory=dict)
+    projects: list[SavedProject] = field(default_factory=list)
+    """Empty unless there are several."""
     tasks: list[SavedTask] = field(default_factory=list)
     resources: list[SavedResource] = field(default_factory=list)
     assignments: list[SavedAssignment] = field(default_factory=list)
@@ -141,6 +171,23 @@ class Original(NamedTuple):
     kind: str
     data: bytes
     saved: SavedFile
+
+
+def project_names(saved: SavedFile) -> dict[str, str]:
+    rows = [SavedResource(each.key, each.name) for each in saved.projects]
+    return dict(zip((each.key for each in rows), distinct_names(rows, "Project"), strict=True))
+
+
+def task_names(saved: SavedFile) -> list[str]:
+    """With several projects, each name begins with its project's, as in any portfolio."""
+    projects = project_names(saved)
+    rows = [
+        replace(row, name=f"{projects[row.project]}: {row.name}")
+        if row.project in projects
+        else row
+        for row in saved.tasks
+    ]
+    return distinct_names(rows, "Task")
 
 
 def distinct_names(rows: Sequence[SavedTask | SavedResource], kind: str) -> list[str]:

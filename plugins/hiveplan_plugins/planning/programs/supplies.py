@@ -1,22 +1,18 @@
-"""A file's resources and assignments. Days off and availability become changes of capacity."""
+"""A file's resources and assignments. Availability by date becomes changes of capacity."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections import defaultdict
-from datetime import timedelta
+from collections import Counter, defaultdict
 from fractions import Fraction
 
-from hiveplan import Calendar, InputError, limits
+from hiveplan import InputError, limits
 from hiveplan_plugins.planning.parts import Supply, SupplyChange, Task
 from hiveplan_plugins.planning.plan import Plan
-from hiveplan_plugins.planning.programs.saved import SavedFile, SavedResource
-from hiveplan_plugins.planning.programs.working_time import WorkingTime
+from hiveplan_plugins.planning.programs.saved import SavedFile, SavedResource, distinct_names
+from hiveplan_plugins.planning.programs.task_calendars import Crew, TaskCalendars
 
 _MOST_UNITS = limits.NUMBER // 10**4
-_MOST_DAYS = 3653
-_FEW_BREAKS = 3
 _MOST_IDLE = 100
 
 
@@ -24,22 +20,20 @@ class Supplies:
     """Work resources have a capacity. No program sets a limit on materials and costs."""
 
     def __init__(
-        self,
-        plan: Plan,
-        saved: SavedFile,
-        time: WorkingTime,
-        tasks: dict[str, Task],
-        names: list[str],
+        self, plan: Plan, saved: SavedFile, calendars: TaskCalendars, tasks: dict[str, Task]
     ) -> None:
-        self._plan, self._time = plan, time
-        self._other_hours: set[str] = set()
-        self._off: dict[str, list[tuple[int, int]]] = {}
+        self._plan, self._calendars = plan, calendars
+        self._lengths: dict[Task, list[float]] = defaultdict(list)
+        self._with_calendar: set[str] = set()
+        names = distinct_names(saved.resources, "Resource")
         self._demands: dict[str, dict[Task, Fraction]] = defaultdict(dict)
         self._assign(saved, tasks)
+        skills = self._turn_roles_into_skills(saved, names)
         for resource, name in zip(saved.resources, names, strict=True):
             demands = self._demands.get(resource.key, {})
             # Primavera exports the whole company's resources with each project.
-            if not demands and len(names) > _MOST_IDLE:
+            own_skills = [skills[key] for key in resource.roles if key in skills]
+            if resource.key in skills or (not (demands or own_skills) and len(names) > _MOST_IDLE):
                 continue
             # Rounding each up keeps a budget from binding once the amounts are rounded.
             total = sum(math.ceil(each) for each in demands.values())
@@ -51,17 +45,20 @@ class Supplies:
             if resource.kind == "material":
                 plan.add_supply(Supply(name, resource.line, budget=Fraction(total)))
             else:
-                self._add_worker(resource, name, demands)
+                self._add_worker(resource, name, demands, own_skills)
 
-    def keep_other_hours(self, task: Task) -> bool:
-        return not self._other_hours.isdisjoint(task.modes[0].uses)
+    def crew(self, task: Task) -> Crew:
+        used = [self._plan.supplies[name] for name, amount in task.modes[0].uses.items() if amount]
+        names = [each.name for each in used if each.capacity is not None]
+        own = [self._plan.supplies[name].calendar for name in names if name in self._with_calendar]
+        longest = max(self._lengths[task], default=0)
+        return Crew(list(dict.fromkeys(own)), longest, len(own) == len(names))
 
-    def time_off(self, task: Task, start: int, end: int) -> int:
-        """The most that one of its resources is away between two times."""
-        away = (self._off.get(name, []) for name in task.modes[0].uses)
-        return max(
-            (sum(max(0, min(end, b) - max(start, a)) for a, b in runs) for runs in away), default=0
-        )
+    def warn_of_uneven_work(self, task: Task) -> None:
+        duration = task.modes[0].duration
+        if any(abs(each - duration) > 1 + duration / 100 for each in self._lengths[task]):
+            cause = "its resources are held for the whole task, whatever their work"
+            self._plan.warn(task.name, cause)
 
     def _assign(self, saved: SavedFile, tasks: dict[str, Task]) -> None:
         kinds = {each.key: each.kind for each in saved.resources}
@@ -83,65 +80,57 @@ class Supplies:
                     continue
                 demands = self._demands[each.resource]
                 demands[task] = demands.get(task, Fraction()) + units
-                full = units * task.modes[0].duration
-                uneven = each.work is not None and abs(each.work - full) > 1 + full / 100
-                if uneven and kinds[each.resource] == "work":
-                    cause = "its resources are held for the whole task, whatever their work"
-                    self._plan.warn(task.name, cause)
+                if each.work is not None and units and kinds[each.resource] == "work":
+                    self._lengths[task].append(each.work / units)
+
+    def _turn_roles_into_skills(self, saved: SavedFile, names: list[str]) -> dict[str, str]:
+        """Those for which the file has people enough, by key. The others stay resources."""
+        people = Counter[str]()
+        for each in saved.resources:
+            people.update(
+                dict.fromkeys(each.roles if each.kind == "work" else (), int(_most(each)))
+            )
+        skills = {}
+        for role, name in zip(saved.resources, names, strict=True):
+            demands = self._demands.get(role.key, {})
+            if role.role and 0 < max(demands.values(), default=0) <= people[role.key]:
+                skills[role.key] = name
+                for task, units in demands.items():
+                    task.modes[0].needs[name] = math.ceil(units)
+                    if units.denominator > 1:
+                        self._plan.warn(task.name, "part of a role's time takes a whole person")
+        return skills
 
     def _add_worker(
-        self, resource: SavedResource, name: str, demands: dict[Task, Fraction]
+        self, resource: SavedResource, name: str, demands: dict[Task, Fraction], skills: list[str]
     ) -> None:
-        stated = _amount(max((e.units for e in resource.availability), default=resource.units))
+        stated = _most(resource)
         most = max(demands.values(), default=Fraction())
         if resource.role and not resource.availability:
             self._plan.warn(name, "the file gives it no limit, so it has none", "role")
             stated = Fraction(limits.NUMBER)
         if stated > _MOST_UNITS:
             # Such a number stands for no limit.
-            stated = sum(demands.values(), Fraction(1))
+            needs = (task.modes[0].needs for task in self._plan.tasks.values() if skills)
+            stated = sum(demands.values(), Fraction(1 + sum(sum(e.values()) for e in needs)))
         if most > stated:
             cause = "one task needs more than its capacity, which is raised to that"
             self._plan.warn(name, cause, "resource")
-        supply = Supply(name, resource.line, max(stated, most))
+        supply = Supply(name, resource.line, max(stated, most), skills=skills)
         self._plan.add_supply(supply)
-        own = self._time.own(resource.calendar)
-        if own:
-            self._other_hours.add(name)
-        if not most or not self._plan.calendar.start:
-            return
-        if own:
-            self._off[name] = self._days_off(own, name, list(demands))
-            supply.changes += [SupplyChange(*run, Fraction()) for run in self._off[name]]
-        supply.changes += self._availability(resource, supply, demands)
-
-    def _days_off(self, own: Calendar, name: str, tasks: list[Task]) -> list[tuple[int, int]]:
-        calendar = self._plan.calendar
-        first = min([0, *(task.stated_start or 0 for task in tasks)])
-        # Levelling seldom takes longer than the file's plan and all this resource's work together.
-        work = sum(task.modes[0].duration for task in self._plan.tasks.values())
-        last = max(self._plan.stated_finish or 0, self._plan.status or 0) + work
-        day = calendar.moment_at(first).date()
-        weeks = 52 + (last - first) // calendar.minutes_in("week")
-        runs: list[tuple[int, int]] = []
-        for each in (day + timedelta(days) for days in range(min(_MOST_DAYS, 7 * weeks))):
-            if not own.shifts_on(each) and calendar.shifts_on(each):
-                start, end = (calendar.minutes_until(each + timedelta(d)) for d in (0, 1))
-                runs.append((runs.pop()[0] if runs and runs[-1][1] == start else start, end))
-        gaps = [after[0] - before[1] for before, after in itertools.pairwise([(0, first), *runs])]
-        if len(runs) > _FEW_BREAKS and max(t.modes[0].duration for t in tasks) > max(gaps):
-            cause = "its days off are not used: a task is longer than any stretch between them"
-            self._plan.warn(name, cause, "resource")
-            return []
-        if set(filter(None, own.week)) - set(calendar.week):
-            self._plan.warn(name, "its days off are kept, but not its hours of work", "resource")
-        return runs
+        if most or skills:
+            supply.calendar = self._calendars.name(resource.calendar)
+            if self._calendars.knows(resource.calendar):
+                self._with_calendar.add(name)
+        if (most or skills) and self._plan.calendar.start:
+            supply.changes += self._availability(resource, supply, demands)
 
     def _availability(
         self, resource: SavedResource, supply: Supply, demands: dict[Task, Fraction]
     ) -> list[SupplyChange]:
         """Outside its periods a resource is away, unless the file itself has it work then."""
-        minutes, most = self._plan.calendar.minutes_until, max(demands.values())
+        minutes, most = self._calendars.time_of, max(demands.values(), default=Fraction())
+        worked = self._plan.working_on([supply.calendar])
         first = min([0, *(task.stated_start or 0 for task in demands)])
         periods = [
             SupplyChange(
@@ -153,10 +142,12 @@ class Supplies:
         ]
         changes, reached = [], first
         for start, end, units in sorted(periods, key=lambda each: each.start):
-            if end is not None and end <= start:
+            if end is not None and worked.between(start, end) <= 0:
                 continue
-            if reached < start:
+            if worked.between(reached, start) > 0:
                 changes.append(SupplyChange(reached, start, Fraction()))
+            else:
+                start = min(start, reached)
             if end is None:
                 changes.append(SupplyChange(start, None, max(units, most)))
                 break
@@ -177,7 +168,12 @@ class Supplies:
             return False
         work = sum(task.modes[0].duration * demand for task, demand in demands.items())
         late = any((task.stated_finish or 0) > change.start for task in demands)
-        return late or work > (supply.capacity or 0) * change.start
+        left = self._plan.working_on([supply.calendar]).worked(change.start)
+        return late or work > (supply.capacity or 0) * left
+
+
+def _most(resource: SavedResource) -> Fraction:
+    return _amount(max((each.units for each in resource.availability), default=resource.units))
 
 
 def _amount(number: float) -> Fraction:

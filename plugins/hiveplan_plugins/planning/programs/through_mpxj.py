@@ -59,17 +59,9 @@ def read_through_mpxj(source: Source) -> Project | None:
         add_what_mpxj_drops(root, saved)
     if kind == MPX:
         _end_in_the_evening(saved)
-    if kind == XER:
-        table = source.text.partition("%T\tPROJECT\n")[2].partition("%T")[0]
-        projects = table.count("%R\t")
-        if source.text and "\n%E" not in source.text:
-            saved.notes.append(
-                ("project", saved.name, "the file has no end mark, so it may be cut short")
-            )
-    else:
-        projects = len(root.all("Project")) if root else 1
-    if projects > 1:
-        saved.notes.append(("project", saved.name, f"only this one of {projects} is read"))
+    if kind == XER and source.text and "\n%E" not in source.text:
+        cause = "the file has no end mark, so it may be cut short"
+        saved.notes.append(("project", saved.name, cause))
     return read_saved(saved, source, kind)
 
 

@@ -32,8 +32,7 @@ def saved_calendar(element: Element, notes: list[tuple[str, str, str]]) -> Saved
     # Day type 0 is an exception in the older layout.
     older = [day for day in days if day.text("DayType") == "0"]
     exceptions = element.all("Exceptions", "Exception") or older
-    # A single day overrides a recurring one.
-    exceptions.sort(key=lambda each: each.text("Type", "1") == "1")
+    exceptions.sort(key=_rank)
     for parts, read, found in (
         (exceptions, _exception, calendar.exceptions),
         (element.all("WorkWeeks", "WorkWeek"), _work_week, calendar.seasons),
@@ -44,6 +43,13 @@ def saved_calendar(element: Element, notes: list[tuple[str, str, str]]) -> Saved
             except (InputError, ValueError, IndexError, OverflowError):
                 notes.append(("calendar", name, "an exception that cannot be read is not used"))
     return calendar
+
+
+def _rank(exception: Element) -> int:
+    """Each overrides those before it: weekly, monthly, yearly, daily, and last single dates."""
+    kind = exception.text("Type", "1")
+    daily = kind in ("1", "7") and exception.text("Period", "1") not in ("0", "1")
+    return 3 if daily else {"6": 0, "8": 0, "4": 1, "5": 1, "2": 2, "3": 2}.get(kind, 4)
 
 
 def _week(days: list[Element]) -> dict[int, Shifts]:

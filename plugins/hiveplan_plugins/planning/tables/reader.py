@@ -10,6 +10,7 @@ from datetime import date
 from hiveplan import InputError, Project, Source, limits
 from hiveplan.limits import ACTIVITIES, ARCS
 from hiveplan.reading import Row, csv_rows, unknown_name
+from hiveplan_plugins.planning.building import build_project
 from hiveplan_plugins.planning.dates import SPREADSHEET_EPOCH
 from hiveplan_plugins.planning.parts import at, within_limit
 from hiveplan_plugins.planning.predecessors import check_ids, count_links
@@ -99,7 +100,7 @@ def read_table(
         _list_unused(table)
         for note in table.notes:
             table.notation.plan.warn(*note)
-        project = table.notation.plan.build()
+        project = build_project(table.notation.plan)
     return replace(project, record=replace(project.record, reading_rules=table.applied))
 
 

@@ -47,7 +47,7 @@ def _written(result: Result, stage: str | None, wanted: str) -> Written:
         if original and original.kind in same_program and dated:
             kind, (data, warnings) = _updated(original, view)
         else:
-            document = ProjectXml(view)
+            document = ProjectXml(view, elapsed_lags=wanted == PROJECT_XML)
             kind, data, warnings = PROJECT_XML, document.to_bytes(), document.warnings
             if original:
                 lost = "costs, notes and custom fields"

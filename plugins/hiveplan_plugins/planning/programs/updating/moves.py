@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -9,8 +10,13 @@ from datetime import datetime
 from hiveplan import Calendar
 from hiveplan.writing import StageView
 from hiveplan_plugins.planning.moments import moments
-from hiveplan_plugins.planning.programs.saved import SavedFile, SavedTask, distinct_names
-from hiveplan_plugins.planning.programs.working_time import WorkingTime
+from hiveplan_plugins.planning.programs.file_calendars import FileCalendars
+from hiveplan_plugins.planning.programs.saved import (
+    SavedFile,
+    SavedTask,
+    distinct_names,
+    task_names,
+)
 
 _LATE = "AS_LATE_AS_POSSIBLE"
 
@@ -28,6 +34,8 @@ class Move:
     resume: datetime
     calendar: Calendar
     started: bool
+    team: tuple[tuple[str, str], ...] = ()
+    """The resource and the skill of each person who was chosen."""
     held: bool = False
 
     @property
@@ -51,8 +59,9 @@ class Moves:
     """`tasks` holds those to edit, and `spans` the new dates of the summaries above them."""
 
     def __init__(self, view: StageView, saved: SavedFile, *, from_status: bool) -> None:
-        self._saved, self._time = saved, WorkingTime(saved)
-        self._first = [saved.start, saved.status if from_status else None]
+        self._saved, self._time = saved, FileCalendars(saved)
+        self._first = {each.key: [each.start, each.status] for each in saved.projects}
+        self._first[""] = [saved.start, saved.status if from_status else None]
         self._all = {move.row.key: move for move in self._placed(view)}
         self._changed = {key for key, move in self._all.items() if move.changed}
         self.finish = max((move.finish for move in self._all.values()), default=None)
@@ -70,14 +79,31 @@ class Moves:
             if key in self._changed or (not move.started and (held or move.row.delayed)):
                 self.tasks[key] = replace(move, held=held)
 
+    def staffing(self) -> Iterator[tuple[SavedTask, str, dict[str, str]]]:
+        """For each assignment of a role: its task, its key, and the chosen resources by key."""
+        resources, names = self._saved.resources, distinct_names(self._saved.resources, "Resource")
+        keys = {name: each.key for each, name in zip(resources, names, strict=True)}
+        roles = Counter((each.task, each.resource) for each in self._saved.assignments)
+        turns = Counter[tuple[str, str]]()
+        for each in self._saved.assignments:
+            if move := self._all.get(each.task):
+                people = [name for name, skill in move.team if keys.get(skill) == each.resource]
+                if roles[place := (each.task, each.resource)] == len(people):
+                    # The file has an assignment for each of them.
+                    people = [people[turns[place]]]
+                    turns[place] += 1
+                if people:
+                    yield move.row, each.key, {keys[name]: name for name in people}
+
     def finish_of(self, project: str) -> datetime:
         return max(move.finish for move in self._all.values() if move.row.project == project)
 
     def _placed(self, view: StageView) -> Iterator[Move]:
-        rows = dict(zip(distinct_names(self._saved.tasks, "Task"), self._saved.tasks, strict=True))
-        calendar = view.project.calendar or Calendar()
+        rows = dict(zip(task_names(self._saved), self._saved.tasks, strict=True))
+        calendar, schedule = view.project.calendar or Calendar(), view.stage.schedule
+        staffed = schedule.staffed(view.project)
         for bar in view.bars:
-            if (row := rows.get(bar.name)) is None:
+            if (row := rows.get(bar.name, rows.get(f"{view.project.name}: {bar.name}"))) is None:
                 continue
             start, finish = moments(calendar, bar)
             resume = calendar.start_of(bar.start) if bar.started else start
@@ -85,7 +111,10 @@ class Moves:
                 start = row.actual_start or row.start or start
             if bar.done == 1:
                 finish = row.finish or row.actual_finish or finish
-            yield Move(row, start, finish, resume, self._time.of_task(row), bar.started)
+            own = staffed.working_time(bar.number, schedule.modes[bar.number]).calendar or calendar
+            own = own if bar.mode.duration or not calendar.own else self._time.of(row.calendar)
+            team = tuple(schedule.assignments[bar.number]) if schedule.assignments else ()
+            yield Move(row, start, finish, resume, own, bar.started, team)
 
     def _summaries(self) -> Iterator[tuple[str, list[SavedTask]]]:
         above: list[SavedTask] = []
@@ -105,7 +134,7 @@ class Moves:
         row, until = move.row, move.calendar.minutes_until
         if any(kind == _LATE for kind, _ in row.constraints):
             return False
-        limits = [("S", moment) for moment in self._first]
+        limits = [("S", moment) for moment in self._first.get(row.project, self._first[""])]
         limits += [(k[0], at) for k, at in row.constraints if k.endswith("NO_EARLIER_THAN")]
         limits += [(k[5], at) for k, at in row.constraints if k.startswith("MUST_")]
         for link in row.links:

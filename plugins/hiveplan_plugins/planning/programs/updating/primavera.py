@@ -36,6 +36,8 @@ _IN_XER = {
     "SecondaryConstraintDate": "cstr_date2",
     "ScheduledFinishDate": "scd_end_date",
     "Id": "task_code",
+    "ObjectId": "taskrsrc_id",
+    "ResourceObjectId": "rsrc_id",
     "Start On or After": "CS_MSOA",
     "Finish On or After": "CS_MEOA",
 }
@@ -140,7 +142,25 @@ def _update(projects: list[_Project], view: StageView, saved: SavedFile) -> Warn
         if len(left) < count:
             finish = moves.finish_of(key)
             _update_fields(project.fields, ScheduledFinishDate=finish, FinishDate=finish)
+    _fill_roles(projects, moves, warnings)
     return warnings | ({_NOT_FOUND: [move.row.name for move in left.values()]} if left else {})
+
+
+def _fill_roles(projects: list[_Project], moves: Moves, warnings: Warnings) -> None:
+    assignments = {
+        each.get("ObjectId"): each
+        for project in projects
+        for _, assigned in project.activities
+        for each in assigned
+    }
+    for row, key, people in moves.staffing():
+        if len(people) == 1 and key in assignments:
+            assignments[key].set("ResourceObjectId", *people)
+        else:
+            cause = (
+                f"one assignment cannot name {' and '.join(people.values())}, so it keeps its role"
+            )
+            warnings.setdefault(cause, []).append(row.name)
 
 
 def _move_activity(activity: _Fields, move: Move) -> None:

@@ -1,4 +1,4 @@
-"""A file's calendars, and the one on which the whole plan is counted."""
+"""A file's calendars, and the one that is the plan's own."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from hiveplan import Calendar, limits
+from hiveplan_plugins.planning.calendars import ALWAYS
 from hiveplan_plugins.planning.parts import at, within_limit
 from hiveplan_plugins.planning.programs.saved import (
     SavedCalendar,
@@ -23,70 +24,63 @@ _DAY = 24 * 60
 _DAYS_BEFORE, _DAYS_AFTER = 366, 3653
 
 
-class WorkingTime:
+class FileCalendars:
     """`main` is the calendar of most of the work that is still to do."""
 
     def __init__(self, saved: SavedFile) -> None:
         self._saved = saved
         starts = [each.actual_start or each.start for each in saved.tasks if each.active]
-        self._start = saved.start or min(filter(None, starts), default=None)
-        dates = [self._start, saved.status, *starts, *(each.finish for each in saved.tasks)]
+        self.start = saved.start or min(filter(None, starts), default=None)
+        dates = [self.start, saved.status, *starts, *(each.finish for each in saved.tasks)]
         days = [each.toordinal() for each in dates if each] or [1, date.max.toordinal()]
         self._window = min(days) - _DAYS_BEFORE, max(days) + _DAYS_AFTER
-        self._resolved = functools.cache(self._resolve)
+        self.found = functools.cache(self._resolve)
         self._shared: dict[Calendar, Calendar] = {}
         work = [each for each in saved.tasks if each.duration and each.active and not each.section]
         work = [each for each in work if not each.actual_finish] or work
         counts = Counter({saved.calendar: 0.5})
-        counts.update(e.calendar if self._resolved(e.calendar) else saved.calendar for e in work)
-        self.usual = self.of(counts.most_common(1)[0][0])
-        self.main = self.usual
+        counts.update(e.calendar if self.found(e.calendar) else saved.calendar for e in work)
+        self.main = self.of(counts.most_common(1)[0][0])
+        self.always = replace(ALWAYS, start=self.start and self.start.date())
 
     def of(self, key: str) -> Calendar:
         """The project's calendar stands in for one that is unknown or has no working time."""
-        return self._resolved(key) or self._resolved(self._saved.calendar) or self._standard
+        return self.found(key) or self.found(self._saved.calendar) or self._standard
 
-    def of_task(self, row: SavedTask) -> Calendar:
-        return self.main
+    def name_of(self, key: str) -> str:
+        """That of the most basic calendar with the same working time."""
+        key = key if self.found(key) else self._saved.calendar
+        same = [e.name for k, e in self._lineage(key) if self.found(k) is self.found(key)]
+        return " ".join(same[-1].split()) if same and same[-1].strip() else "Calendar"
+
+    def lag_of(
+        self, link: SavedLink, before: SavedTask, row: SavedTask
+    ) -> tuple[float, str | None]:
+        """In minutes, and the key of the calendar that counts them. None is the clock."""
+        lag, lags_on = link.lag, self._saved.lags_on
+        elapsed = link.measure.startswith("elapsed") or lags_on == "clock"
+        if link.measure.endswith("percent"):
+            lag, elapsed = lag * (before.duration or 0) / 100, elapsed or before.elapsed
+        key = {"predecessor": before.calendar, "successor": row.calendar}.get(lags_on, "")
+        return lag, None if elapsed else key
 
     def after_lag(
         self, moment: datetime, link: SavedLink, before: SavedTask, row: SavedTask
     ) -> datetime:
-        if link.measure != "working" or not link.lag or self.differs(row.calendar):
-            return moment
-        return self.main.moment_at(self.main.minutes_until(moment) + round(link.lag), finish=True)
-
-    def differs(self, key: str) -> bool:
-        return self.of(key) is not self.usual
-
-    def own(self, key: str) -> Calendar | None:
-        """A resource's calendar, if it is not the plan's."""
-        found = self._resolved(key)
-        return None if found is self.usual else found
-
-    def open_for(self, moment: datetime, *, milestone: bool) -> bool:
-        """Make room for work that ends on a day before the plan's calendar has worked on it."""
-        day, minute = moment.date(), moment.hour * 60 + moment.minute
-        shifts = self.main.shifts_on(day)
-        if (shifts and (milestone or shifts[0][0] < minute)) or not (minute or milestone):
-            return False
-        shifts = shifts or max(
-            self.main.week, key=self.main.week.count if all(self.main.week) else len
-        )
-        if not milestone and shifts[0][0] >= minute:
-            shifts = merged([(max(0, minute - 60), minute), *shifts])
-        self.main = replace(self.main, special_days=(*self.main.special_days, (day, shifts)))
-        return True
+        lag, key = self.lag_of(link, before, row)
+        counted = self.always if key is None else self.of(key)
+        end = counted.minutes_until(moment) + round(lag)
+        return counted.moment_at(end, finish=True) if round(lag) else moment
 
     @functools.cached_property
     def _standard(self) -> Calendar:
-        return self._one_of_a_kind(Calendar(self._start))
+        return self._one_of_a_kind(Calendar(self.start))
 
     def _one_of_a_kind(self, calendar: Calendar) -> Calendar:
         return self._shared.setdefault(calendar, calendar)
 
     def _resolve(self, key: str) -> Calendar | None:
-        lineage = list(self._lineage(key))[::-1]
+        lineage = [calendar for _, calendar in self._lineage(key)][::-1]
         week = dict(enumerate(Calendar().week))
         for calendar in lineage:
             week |= {day: merged(shifts) for day, shifts in calendar.week.items()}
@@ -106,19 +100,19 @@ class WorkingTime:
                 )
             odd = {day: shifts for day, shifts in days.items() if shifts != week[day.weekday()]}
             found = Calendar(
-                self._start,
+                self.start,
                 tuple(week[day] for day in range(7)),
                 tuple(day for day, shifts in odd.items() if not shifts),
                 special_days=tuple((day, shifts) for day, shifts in odd.items() if shifts),
             )
         return self._one_of_a_kind(found)
 
-    def _lineage(self, key: str) -> Iterator[SavedCalendar]:
+    def _lineage(self, key: str) -> Iterator[tuple[str, SavedCalendar]]:
         """The calendar and those that it is based on."""
         seen: set[str] = set()
         while key in self._saved.calendars and key not in seen and len(seen) < limits.NESTING:
             seen.add(key)
-            yield self._saved.calendars[key]
+            yield key, self._saved.calendars[key]
             key = self._saved.calendars[key].base
 
 
