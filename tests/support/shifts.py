@@ -3,6 +3,7 @@
 The model reads only the plan's own numbers, and shares no code with the product.
 """
 
+import functools
 import itertools
 import json
 import math
@@ -16,7 +17,7 @@ from hiveplan_plugins.planning.document import read_document
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 START = date(2027, 3, 3)
-HORIZON = 2400
+HORIZON = 800
 # With shifts, a period is six hours. A shift is its first period and the one after its last.
 SHIFTS = {
     "06:00-18:00": (1, 3),
@@ -144,12 +145,20 @@ class ShiftPlan:
     def working(self, task, mode):
         """For each period, whether the task can work in it."""
         if (task, mode) not in self._times:
-            work, uses = self.modes[task][mode]
-            names = {each["calendar"] for each, n in zip(self.resources, uses, strict=True) if n}
-            names |= {self.calendars[task]} - {""}
-            rows = [self.works[name] for name in names or [""]] if work else [[True] * HORIZON]
-            self._times[task, mode] = [all(each) for each in zip(*rows, strict=True)]
+            work = self.modes[task][mode][0]
+            self._times[task, mode] = self._common(task, mode) if work else [True] * HORIZON
         return self._times[task, mode]
+
+    @functools.cache  # noqa: B019
+    def hours(self, task):
+        """When a task with one mode would work, even if it is a milestone."""
+        return tuple(self._common(task, 0))
+
+    def _common(self, task, mode):
+        uses = self.modes[task][mode][1]
+        names = {each["calendar"] for each, n in zip(self.resources, uses, strict=True) if n}
+        names |= {self.calendars[task]} - {""}
+        return list(map(all, zip(*(self.works[name] for name in names or [""]), strict=True)))
 
     def periods(self, task, mode, start, work=None):
         """Those in which it works, and its finish."""

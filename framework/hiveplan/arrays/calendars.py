@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from hiveplan import limits
 from hiveplan.arrays.stretches import Stretches
 from hiveplan.errors import InputError
-from hiveplan.jit.arrays import FixedInts, FixedInts2D, FixedInts3D, Ints, Ints3D, ints
+from hiveplan.jit.arrays import FixedInts, FixedInts2D, FixedInts3D, Ints, Ints2D, Ints3D, ints
 from hiveplan.model.project import Arc, Project
 from hiveplan.model.working_time import WorkingTime
 
@@ -32,6 +33,7 @@ class Calendars(NamedTuple):
 
     several: bool = False
     of_modes: FixedInts2D = ints(0, 0)  # activity, mode
+    of_work: FixedInts2D = ints(0, 0)  # the same, but for a milestone that a delay gives work
     longest_spans: FixedInts2D = ints(0, 0)  # activity, mode: from start to finish
     most_stretches: FixedInts = ints(0)  # activity
     held: FixedInts = ints(0)  # renewable resource
@@ -65,15 +67,14 @@ def build_calendars(
     def number(time: WorkingTime) -> int:
         return numbers.setdefault(time, len(numbers))
 
-    of_modes = np.array(
-        [
-            [
-                number(project.working_time(activity, min(mode, len(each.modes) - 1)))
-                for mode in range(durations.shape[1])
-            ]
+    def table(time_of: Callable[[int, int], WorkingTime]) -> Ints2D:
+        rows = (
+            [number(time_of(activity, mode)) for mode in range(len(each.modes))]
             for activity, each in enumerate(project.activities)
-        ]
-    )
+        )
+        return np.array([row + row[-1:] * (durations.shape[1] - len(row)) for row in rows])
+
+    of_modes, of_work = table(project.working_time), table(functools.partial(_if_worked, project))
     of_arcs, sources, targets, from_finish, to_finish, maximum = (
         np.array(
             [
@@ -103,6 +104,7 @@ def build_calendars(
         pieces[own] = each.most_stretches(durations[own])
     tables = {
         "of_modes": of_modes,
+        "of_work": of_work,
         "longest_spans": spans,
         "most_stretches": pieces.max(axis=1),
         "held": [each.held for each in project.resources if each.capacity is not None],
@@ -140,6 +142,14 @@ def mirrored(calendars: Calendars, arcs: Ints, origin: Ints) -> Calendars:
         backwards=True,
         origin=origin,
     )
+
+
+def _if_worked(project: Project, activity: int, mode: int) -> WorkingTime:
+    try:
+        return project.working_times.of(project.calendars_of(activity, mode))
+    except InputError:
+        # A milestone's resources need never work together.
+        return project.working_times.of([""])
 
 
 def _stretches(project: Project, times: list[WorkingTime]) -> list[Stretches]:

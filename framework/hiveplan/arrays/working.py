@@ -141,6 +141,16 @@ def arc_allows(network: Network, arc: int, modes: Ints, start: int) -> int:
 
 
 @kernel
+def elapsed_lags(network: Network, modes: Ints, starts: Ints, lags: Ints) -> None:
+    """For each arc, the time from its source's start to the first start that it allows."""
+    for arc in range(len(lags)):
+        start, target = starts[network.sources[arc]], network.targets[arc]
+        calendar = network.calendars.of_modes[target, modes[target]]
+        allowed = arc_allows(network, arc, modes, start)
+        lags[arc] = next_work(network.calendars, calendar, allowed) - start
+
+
+@kernel
 def find_finishes(network: Network, modes: Ints2D, starts: Ints2D, finishes: Ints2D) -> None:
     for row in range(len(modes)):
         for activity in range(modes.shape[1]):

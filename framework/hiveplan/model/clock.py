@@ -47,9 +47,11 @@ class Clock:
         return int(units) if units == int(units) else units
 
     def span(self, periods: float) -> str:
-        """Such as `3 working days`."""
-        units = number_text(self.units(periods))
-        return f"{units} {'working ' * self.dated}{self.unit}{'s' * (units != '1')}"
+        """Such as `3 working days`, or with several calendars `3 calendar days`."""
+        units, kind = number_text(self.units(periods)), "working " * self.dated
+        if self.own is not self:
+            kind = "calendar " if self.unit in ("day", "week") else ""
+        return f"{units} {kind}{self.unit}{'s' * (units != '1')}"
 
     def start(self, period: int) -> Moment:
         return self._moment(period, False)

@@ -21,7 +21,8 @@ def three_estimates(
         return mode.shortest, mode.duration, mode.longest
     if mode.duration == 0:
         return 0, 0, 0
-    units = -(-mode.duration // project.periods_per_unit)
+    own = project.own_calendar
+    units = -(-mode.duration // (own.periods_per_unit if own else 1))
     shortest, longest = estimator(units)
     if not 0 <= shortest <= units <= longest <= limits.HORIZON:
         raise PluginError(

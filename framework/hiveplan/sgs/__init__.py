@@ -9,7 +9,7 @@ from hiveplan.sgs.directions import (
     place_in_direction,
     reverse,
 )
-from hiveplan.sgs.flows import critical_chain, earliest_starts
+from hiveplan.sgs.flows import earliest_starts, place_from
 from hiveplan.sgs.justification import justify
 from hiveplan.sgs.parallel import decode_in_parallel
 from hiveplan.sgs.placing import first_fit, occupy, vacate
@@ -33,7 +33,6 @@ __all__ = [
     "book",
     "chained_flow",
     "clear",
-    "critical_chain",
     "decode_in_parallel",
     "decode_serially",
     "earliest_fit",
@@ -45,6 +44,7 @@ __all__ = [
     "new_directions",
     "new_profile",
     "occupy",
+    "place_from",
     "place_in_direction",
     "place_serially",
     "release",

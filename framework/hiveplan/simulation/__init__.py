@@ -4,7 +4,7 @@ from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 from hiveplan.model.promise import Promise
 from hiveplan.simulation.durations import Durations
 from hiveplan.simulation.execution import Execution, Runs
-from hiveplan.simulation.fixed_order import fixed_order
+from hiveplan.simulation.fixed_order import fixed_order, planned_execution
 from hiveplan.simulation.forecast import Forecast
 from hiveplan.simulation.links import Links
 from hiveplan.simulation.partial_order import partial_order_schedule
@@ -37,6 +37,7 @@ __all__ = [
     "fixed_order",
     "measure",
     "partial_order_schedule",
+    "planned_execution",
     "raised",
     "rules_of",
     "safe_end",

@@ -12,12 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.calendars import Calendars
 from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.simulation.execution import Execution
+from hiveplan.simulation.working import edge_allows, on_duty_from, work_by
 
 _TIE = 1e-6
+_ONE_CALENDAR = Calendars()
 
 
 class _Trace(NamedTuple):
@@ -32,6 +35,9 @@ class _Trace(NamedTuple):
     overruns: Floats2D
     critical: Ints2D
     stack: Ints
+    calendars: Calendars
+    counted: Ints  # with several calendars, that of each edge
+    of_work: Ints  # and that of each activity
 
 
 def on_critical_chain(execution: Execution, starts: Floats2D, overruns: Floats2D) -> Ints2D:
@@ -48,6 +54,9 @@ def on_critical_chain(execution: Execution, starts: Floats2D, overruns: Floats2D
         overruns.T.copy(),
         ints(starts.shape[1], size),
         ints(size),
+        _ONE_CALENDAR if site is None else site.calendars,
+        ints(0) if site is None else site.counted,
+        ints(0) if site is None else site.of_work,
     )
     _trace_back(trace)
     trace.critical[:, 0] = 1
@@ -55,7 +64,37 @@ def on_critical_chain(execution: Execution, starts: Floats2D, overruns: Floats2D
 
 
 @inline
+def _finish(trace: _Trace, scenario: int, activity: int) -> float:
+    start = trace.starts[scenario, activity]
+    return start + trace.probable[activity] + trace.overruns[scenario, activity]
+
+
+@inline
+def _could_start(trace: _Trace, scenario: int, activity: int, time: float) -> float:
+    works = _finish(trace, scenario, activity) > trace.starts[scenario, activity]
+    if trace.calendars.several and works and time > -math.inf:
+        return on_duty_from(trace.calendars, trace.of_work[activity], time)
+    return time
+
+
+@subroutine
+def _allowed_on_calendars(trace: _Trace, scenario: int, edge: int) -> float:
+    calendars, edges = trace.calendars, trace.edges
+    source, target = edges[edge, SOURCE], edges[edge, TARGET]
+    on, start = trace.of_work[target], trace.starts[scenario, source]
+    work = work_by(calendars, on, _finish(trace, scenario, target))
+    work -= work_by(calendars, on, trace.starts[scenario, target])
+    leaves = _finish(trace, scenario, source) if edges[edge, FROM_FINISH] else start
+    time = edge_allows(
+        calendars, edges, edge, trace.counted[edge], trace.probable, leaves, on, work
+    )
+    return min(time, start + trace.caps[edge])
+
+
+@inline
 def _allowed(trace: _Trace, scenario: int, edge: int) -> float:
+    if trace.calendars.several:
+        return _allowed_on_calendars(trace, scenario, edge)
     source, target = trace.edges[edge, SOURCE], trace.edges[edge, TARGET]
     gap = float(trace.edges[edge, LAG])
     if trace.edges[edge, FROM_FINISH]:
@@ -75,9 +114,9 @@ def _mark(trace: _Trace, scenario: int, activity: int, height: int) -> int:
 
 @subroutine
 def _freed_for(trace: _Trace, scenario: int, other: int, activity: int) -> bool:
-    start = trace.starts[scenario, other]
-    finish = start + trace.probable[other] + trace.overruns[scenario, other]
-    if start < finish and abs(finish - trace.starts[scenario, activity]) <= _TIE:
+    start, finish = trace.starts[scenario, activity], _finish(trace, scenario, other)
+    ended = trace.starts[scenario, other] < finish <= start + _TIE
+    if ended and _could_start(trace, scenario, activity, finish) >= start - _TIE:
         for resource in range(trace.demands.shape[1]):
             if trace.demands[other, resource] and trace.demands[activity, resource]:
                 return True
@@ -93,7 +132,8 @@ def _trace_back(trace: _Trace) -> None:
             activity, last, freed = trace.stack[height], -math.inf, False
             for edge in range(trace.offsets[activity], trace.offsets[activity + 1]):
                 last = max(last, _allowed(trace, scenario, edge))
-            waited = trace.starts[scenario, activity] > last + _TIE
+            ready = _could_start(trace, scenario, activity, last)
+            waited = trace.starts[scenario, activity] > ready + _TIE
             for other in range(len(trace.demands) if waited else 0):
                 if _freed_for(trace, scenario, other, activity):
                     height, freed = _mark(trace, scenario, other, height), True

@@ -3,58 +3,66 @@
 This is the resource-based priority policy of stochastic scheduling: whenever something happens,
 go through the activities that are ready, by priority, and start each that fits. Work that runs
 into a fall of capacity pauses, the least urgent first, and resumes before any new work starts.
+Work that goes off duty pauses in the same way, if others could use its resources meanwhile.
 """
 
 from __future__ import annotations
 
 import math
 
-from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TO_FINISH
+from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH
+from hiveplan.arrays.working import next_pause
 from hiveplan.jit.arrays import Floats2D
 from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.loops import fill
+from hiveplan.simulation.clashes import outlasts_capacity
 from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.site import Site
+from hiveplan.simulation.working import edge_allows, ends_after, on_duty_from, work_by
 
 _NEVER = math.inf
 
 
 @inline
+def _unheld(site: Site, activity: int, resource: int) -> int:
+    """Its demand, unless it keeps the resource through its pause."""
+    if site.holds[activity] and site.calendars.held[resource]:
+        return 0
+    return site.demands[activity, resource]
+
+
+@inline
 def _fits_now(site: Site, activity: int) -> bool:
     for resource in range(len(site.load)):
-        demand = site.demands[activity, resource]
+        demand = _unheld(site, activity, resource)
         if demand and site.load[resource] + demand > site.capacities[site.moment.step, resource]:
             return False
     return True
-
-
-@subroutine
-def _outlasts_capacity(site: Site, activity: int) -> bool:
-    """Whether it would overload a later period if it and all that is running took `longest`."""
-    moment, step = site.moment, site.moment.step + 1
-    if moment.now >= site.last_chance[activity]:
-        return False
-    while site.times[step] + TOLERANCE < moment.now + site.longest[activity]:
-        for resource in range(len(site.load)):
-            load = site.demands[activity, resource]
-            for place in range(moment.running if load else 0):
-                other = site.working[place]
-                if site.times[step] + TOLERANCE < site.expected[other]:
-                    load += site.demands[other, resource]
-            if load > site.capacities[step, resource]:
-                return True
-        step += 1
-    return False
 
 
 @inline
 def _may_start(site: Site, activity: int) -> bool:
     if site.ready[activity] > site.moment.now + TOLERANCE / 100:
         return False
-    if site.idle[activity] and site.overruns[activity] <= 0:
-        return True
-    if not _fits_now(site, activity):
+    free = site.idle[activity] and site.overruns[activity] <= 0
+    if not free and not _fits_now(site, activity):
+        if site.calendars.several and site.paused[activity] < _NEVER:
+            _block(site, activity)
         return False
-    return site.paused[activity] < _NEVER or not _outlasts_capacity(site, activity)
+    if site.calendars.several:
+        site.ready[activity] = on_duty_from(site.calendars, site.on[activity], site.moment.now)
+        if site.ready[activity] > site.moment.now:
+            return False
+    return free or site.paused[activity] < _NEVER or not outlasts_capacity(site, activity)
+
+
+@subroutine
+def _block(site: Site, activity: int) -> None:
+    """It has paused for want of a resource, so nobody knows when it will finish."""
+    if not site.blocked[activity]:
+        site.blocked[activity] = 1
+        site.moment.resting -= 1
+        _tell_followers(site, activity, 0)
 
 
 @inline
@@ -80,11 +88,24 @@ def _find_ready(site: Site, activity: int) -> None:
     ready = site.releases[activity]
     for edge in range(site.offsets[activity], site.offsets[activity + 1]):
         source, gap = site.edges[edge, SOURCE], float(site.edges[edge, LAG])
+        if site.calendars.several:
+            ready = max(ready, min(_allowed(site, edge), site.starts[source] + site.caps[edge]))
+            continue
         if site.edges[edge, FROM_FINISH]:
-            gap += _NEVER if site.paused[source] < _NEVER else site.overruns[source]
+            gap += _NEVER if site.blocked[source] else site.overruns[source]
         gap = min(gap - site.edges[edge, TO_FINISH] * site.overruns[activity], site.caps[edge])
         ready = max(ready, site.starts[source] + gap)
     site.ready[activity] = ready
+
+
+@subroutine
+def _allowed(site: Site, edge: int) -> float:
+    source, target = site.edges[edge, SOURCE], site.edges[edge, TARGET]
+    leaves, counted, on = site.starts[source], site.counted[edge], site.on[target]
+    if site.edges[edge, FROM_FINISH]:
+        leaves = _NEVER if site.blocked[source] else site.finishes[source]
+    work = site.work[target]
+    return edge_allows(site.calendars, site.edges, edge, counted, site.probable, leaves, on, work)
 
 
 @subroutine
@@ -114,7 +135,12 @@ def _start(site: Site, place: int) -> int:
     else:
         site.overruns[activity] += moment.now - site.paused[activity]
         site.expected[activity] += moment.now - site.paused[activity]
-        site.paused[activity] = _NEVER
+        moment.paused -= 1
+        moment.resting -= 1 - site.blocked[activity]
+        site.paused[activity], site.blocked[activity] = _NEVER, 0
+    if site.calendars.several:
+        _let_go(site, activity)
+        _go_on_duty(site, activity)
     site.finishes[activity] = (
         site.starts[activity] + site.probable[activity] + site.overruns[activity]
     )
@@ -127,6 +153,43 @@ def _start(site: Site, place: int) -> int:
 
 
 @subroutine
+def _let_go(site: Site, activity: int) -> None:
+    for resource in range(len(site.load)):
+        site.load[resource] -= site.demands[activity, resource] - _unheld(site, activity, resource)
+    site.holds[activity] = 0
+
+
+@subroutine
+def _go_on_duty(site: Site, activity: int) -> None:
+    calendars, calendar, now = site.calendars, site.on[activity], site.moment.now
+    finish = ends_after(calendars, calendar, now, site.work[activity])
+    site.overruns[activity] = finish - site.starts[activity] - site.probable[activity]
+    expected = site.work[activity] + site.spare[activity]
+    site.expected[activity] = ends_after(calendars, calendar, now, expected)
+    if site.rests[activity]:
+        site.off_duty[activity] = next_pause(calendars, calendar, int(now + TOLERANCE))
+
+
+@subroutine
+def _pause(site: Site, place: int) -> None:
+    """Move what stands at a place among the working to the queue, as if it had gone off duty."""
+    moment, activity = site.moment, site.working[place]
+    moment.running -= 1
+    moment.paused += 1
+    moment.resting += 1
+    site.working[place], site.paused[activity] = site.working[moment.running], moment.now
+    if site.calendars.several:
+        calendars, calendar = site.calendars, site.on[activity]
+        done = work_by(calendars, calendar, moment.now)
+        site.work[activity] = work_by(calendars, calendar, site.finishes[activity]) - done
+        site.ready[activity] = on_duty_from(calendars, calendar, moment.now)
+        site.holds[activity] = 1
+    for each in range(len(site.load)):
+        site.load[each] -= _unheld(site, activity, each)
+    _enqueue(site, activity)
+
+
+@subroutine
 def _pause_a_user(site: Site, resource: int) -> None:
     moment, last = site.moment, -1
     for place in range(moment.running):
@@ -135,13 +198,15 @@ def _pause_a_user(site: Site, resource: int) -> None:
             last < 0 or site.priorities[activity] > site.priorities[site.working[last]]
         ):
             last = place
-    activity = site.working[last]
-    moment.running -= 1
-    site.working[last], site.paused[activity] = site.working[moment.running], moment.now
-    for each in range(len(site.load)):
-        site.load[each] -= site.demands[activity, each]
-    _enqueue(site, activity)
-    _tell_followers(site, activity, 0)
+    activity = site.working[last] if last >= 0 else -1
+    if last >= 0:
+        _pause(site, last)
+    for place in range(moment.paused if last < 0 else 0):
+        if site.holds[site.queue[place]] and site.demands[site.queue[place], resource]:
+            activity = site.queue[place]
+    if site.holds[activity] and site.calendars.held[resource]:
+        _let_go(site, activity)
+    _block(site, activity)
 
 
 @subroutine
@@ -149,7 +214,8 @@ def _next_event(site: Site) -> float:
     moment = site.moment
     soonest = site.times[moment.step + 1]
     for place in range(moment.running):
-        soonest = min(soonest, site.finishes[site.working[place]])
+        activity = site.working[place]
+        soonest = min(soonest, site.finishes[activity], site.off_duty[activity])
     for place in range(moment.queued):
         if site.ready[site.queue[place]] > moment.now:
             soonest = min(soonest, site.ready[site.queue[place]])
@@ -172,6 +238,10 @@ def _advance(site: Site, time: float) -> None:
         for resource in range(len(site.load)):
             site.load[resource] -= site.demands[activity, resource]
     moment.running = kept
+    for place in range(kept - 1 if site.calendars.several else -1, -1, -1):
+        if site.off_duty[site.working[place]] <= moment.now + TOLERANCE / 100:
+            moment.now = max(moment.now, site.off_duty[site.working[place]])
+            _pause(site, place)
     if site.times[moment.step + 1] <= moment.now:
         moment.step += 1
         for resource in range(len(site.load)):
@@ -200,11 +270,17 @@ def dispatch(site: Site, overruns: Floats2D, starts: Floats2D) -> None:
     """Raise `starts` from the release times, and `overruns` by the pauses. Never is infinity."""
     moment = site.moment
     for scenario in range(starts.shape[1]):
-        moment.now, moment.step, moment.queued = 0.0, 0, 0
+        moment.now, moment.step, moment.queued, moment.paused, moment.resting = 0.0, 0, 0, 0, 0
+        fill(site.load, 0)
         for activity in range(len(starts)):
             site.releases[activity] = site.ready[activity] = starts[activity, scenario]
             site.overruns[activity] = overruns[activity, scenario]
             site.starts[activity] = site.paused[activity] = _NEVER
+            site.blocked[activity] = 0
+            if site.calendars.several:
+                work = site.work[activity] = site.probable[activity] + site.overruns[activity]
+                site.spare[activity], site.holds[activity] = site.longest[activity] - work, 0
+                site.on[activity] = site.of_work[activity] if work > 0 else site.of_modes[activity]
             site.pending[activity] = site.offsets[activity + 1] - site.offsets[activity]
             if site.pending[activity] == 0:
                 _enqueue(site, activity)

@@ -19,6 +19,7 @@ from hiveplan.simulation.links import Links
 from hiveplan.simulation.risks import Risks
 from hiveplan.simulation.rules import AFTER_FINISH, AFTER_START, AWAITED, NO_WAIT, Rules
 from hiveplan.simulation.site import Site, new_site
+from hiveplan.simulation.working import count_breaks_on_calendars
 
 # Scenarios run in blocks that fit the processor's cache.
 BLOCK = 256
@@ -70,6 +71,8 @@ class Execution(NamedTuple):
     caps: Floats | None = None
     site: Site | None = None
     risks: Risks | None = None
+    counted: Ints | None = None
+    """With several calendars, the one on which each of the `checked` lags counts."""
 
     def run(self, shares: Floats2D) -> Runs:
         """`shares` holds a number in [0, 1) for each activity, then each risk, and scenario."""
@@ -94,7 +97,11 @@ class Execution(NamedTuple):
         size, count = overruns.shape
         shifts, broken, breaks = np.zeros(count), ints(count), ints(len(self.checked))
         starts, overruns = self.play(overruns)
-        kernel.count_breaks(self.checked, overruns, starts, broken, breaks)
+        if self.site is None or self.counted is None:
+            kernel.count_breaks(self.checked, overruns, starts, broken, breaks)
+        else:
+            edges = self.site.calendars, self.checked, self.counted, self.site.probable
+            count_breaks_on_calendars(*edges, overruns, starts, broken, breaks)
         kernel.sum_shifts(self.planned, starts, shifts)
         return Runs(starts[-1].copy(), shifts / max(1, size - 2), broken, breaks)
 
@@ -138,15 +145,18 @@ def execution_of(problem: Problem, modes: Ints, planned: Ints, rules: Rules) -> 
     caps = np.concatenate([np.full(len(edges) - len(waits), math.inf), wait_caps])
     by_target = np.argsort(ranks[edges[:, TARGET]], kind="stable")
     edges, caps = edges[by_target], caps[by_target]
+    calendars, several = links.calendars(modes), problem.project.has_calendars
+    counted = np.concatenate([calendars[kept], ints(len(waits))])[by_target]
     unsure = links.minimum & ~kept
-    if problem.project.change_times:
+    if problem.project.change_times or several:
         # An edge that foresees a finish does not foresee a pause.
         early = (arcs[:, TO_FINISH] == 1) | (arcs[:, LAG] < probable[arcs[:, SOURCE]])
         unsure |= links.minimum & early & (arcs[:, FROM_FINISH] == 1)
     checked = np.concatenate([arcs[links.limits], arcs[unsure]])
-    site = new_site(problem, modes, rules, edges, caps) if len(rules.priorities) else None
+    site = new_site(problem, modes, rules, edges, caps, counted) if len(rules.priorities) else None
     undrawn = np.zeros((1, 2)), ints(problem.size)
-    return Execution(planned, rules.releases, edges, checked, *undrawn, caps, site)
+    limits = np.concatenate([calendars[links.limits], calendars[unsure]]) if several else None
+    return Execution(planned, rules.releases, edges, checked, *undrawn, caps, site, None, limits)
 
 
 def _edges_of(waits: Ints2D, probable: Ints) -> tuple[Ints2D, Floats]:

@@ -5,16 +5,18 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hiveplan.arrays.calendars import ALWAYS
 from hiveplan.arrays.edges import FROM_FINISH, LAG, SOURCE, TARGET, TO_FINISH, flow_edges
 from hiveplan.arrays.problem import Problem
+from hiveplan.arrays.working import elapsed_lags
 from hiveplan.jit.arrays import Ints, Ints2D
 
 
 class Links:
     """An edge is a row of source, target, lag, and whether it leaves from and arrives at a finish.
 
-    The lag runs from start to start, with the most probable durations. Get the one instance of a
-    problem with `problem.derived(Links)`.
+    The lag runs from start to start, with the most probable durations and no time off. Get the one
+    instance of a problem with `problem.derived(Links)`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -40,8 +42,34 @@ class Links:
             edges[:, LAG] = network.lags[
                 self._numbers, modes[network.sources], modes[network.targets]
             ]
+            if network.calendars.several:
+                durations = network.durations[np.arange(len(modes)), modes]
+                edges[:, LAG] = (
+                    self._stated(modes) + edges[:, FROM_FINISH] * durations[network.sources]
+                )
+                edges[:, LAG] -= edges[:, TO_FINISH] * durations[network.targets]
             self._modes, self._latest = modes.tobytes(), edges
         return self._latest
+
+    def calendars(self, modes: Ints) -> Ints:
+        """The calendar that counts each lag. A minimum lag of 0 only keeps its ends in order."""
+        calendars = self._network.calendars
+        if not calendars.several:
+            return np.zeros_like(self._numbers)
+        return np.where(self._stated(modes) | calendars.maximum, calendars.of_arcs, ALWAYS)
+
+    def edges_at(self, modes: Ints, starts: Ints) -> Ints2D:
+        """The edges with their lags in elapsed time, as those are from these starts."""
+        if not self._network.calendars.several:
+            return self.edges(modes)
+        edges, lags = self._edges.copy(), np.empty_like(self._numbers)
+        elapsed_lags(self._network, np.array(modes), np.array(starts), lags)
+        edges[:, LAG] = lags
+        return edges
+
+    def _stated(self, modes: Ints) -> Ints:
+        network = self._network
+        return network.calendars.lags[self._numbers, modes[network.sources], modes[network.targets]]
 
     def with_flow(self, modes: Ints, pairs: ArrayLike) -> Ints2D:
         """The edges, and one for each giver and taker of a resource."""

@@ -39,10 +39,19 @@ def partial_order_schedule(
     arcs, order = links.edges(modes), links.in_order(starts)
     late = np.maximum(durations.longest[chosen] - probable, 0)
     # Of two that finish together, the one that may overrun less goes first.
-    finishes = (starts + lengths) * 16 + np.minimum(probable + late - lengths, 15).clip(0)
+    ends = starts + lengths
+    if several := problem.project.has_calendars:
+        ends = problem.finishes(modes, starts) + lengths - probable
+    finishes = ends * 16 + np.minimum(probable + late - lengths, 15).clip(0)
     flow = chained_flow(problem, modes, order, finishes, arcs[links.awaitable(arcs)])
+    if several:
+        # Work that shares units by pausing has no flow. There, each waits until it fits.
+        flow = flow[ends[flow[:, SOURCE]] <= starts[flow[:, TARGET]]]
     if links.binding(arcs, order.argsort()).all():
         return PartialOrderSchedule(order, flow, None, late, starts)
+    if several:
+        arcs = links.edges_at(modes, starts)
+        flow[:, LAG] = (problem.finishes(modes, starts) - starts)[flow[:, SOURCE]]
     timed = ints(len(starts) - 1, 5)
     timed[:, TARGET], timed[:, LAG] = chosen[0][1:], releases[1:]
     edges = np.concatenate([arcs, flow, timed])

@@ -90,7 +90,8 @@ def _columns(first: list[str], project: Project) -> tuple[list[int], bool]:
 
 
 def _periods(cell: str, decimal: str, project: Project) -> float:
-    periods = float(parse_number(cell, decimal)) * project.periods_per_unit
+    own = project.own_calendar
+    periods = float(parse_number(cell, decimal)) * (own.periods_per_unit if own else 1)
     if not 0 <= periods <= limits.HORIZON:
         raise InputError(f"{cell} is {'negative' if periods < 0 else 'too long'}")
     return periods

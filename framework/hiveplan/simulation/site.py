@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.calendars import Calendars
 from hiveplan.arrays.edges import SOURCE, TARGET
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Floats, Ints, Ints2D, ints
@@ -19,12 +20,15 @@ class _Moment(State):
     step: int  # the row of capacities that holds now
     queued: int
     running: int
+    paused: int  # these lead the queue
+    resting: int  # those of them that are not blocked
 
 
 class Site(NamedTuple):
     """From its `last_chance` on, an activity no longer waits for a fall of capacity to pass.
 
-    One that is `idle` needs its resources only if a risk gives it some work.
+    One that is `idle` needs its resources only if a risk gives it some work. One that `rests`
+    gives its resources up when it goes off duty. One that is `blocked` has paused for want of them.
     """
 
     edges: Ints2D  # those into `i` are `offsets[i]:offsets[i + 1]`
@@ -40,11 +44,22 @@ class Site(NamedTuple):
     demands: Ints2D
     times: Floats  # row `k` of `capacities` holds from `times[k]` on
     capacities: Ints2D
+    calendars: Calendars
+    counted: Ints  # the calendar of each edge's lag
+    of_modes: Ints  # each activity's calendar
+    of_work: Ints  # the same, but for a milestone that is given some work
+    rests: Ints
     moment: _Moment
     load: Ints
     pending: Ints
     queue: Ints
     working: Ints
+    blocked: Ints
+    holds: Ints  # 1 while it keeps held resources through a pause
+    on: Ints  # its calendar in this scenario
+    off_duty: Floats  # when it next rests
+    work: Floats  # what is left
+    spare: Floats  # how much more `longest` is than all its work
     releases: Floats
     ready: Floats
     starts: Floats
@@ -57,16 +72,20 @@ class Site(NamedTuple):
 def completed(problem: Problem, modes: Ints, rules: Rules) -> Rules:
     """Where no order of work is safe by itself, each activity also waits until it fits.
 
-    That is so if capacities change, or if one that is planned to take no time may take some.
+    That is so if capacities change, if work pauses, or if one that is planned to take no time may
+    take some.
     """
     if len(rules.priorities):
         return rules
-    if problem.project.change_times or problem.chosen(problem.derived(_unplanned), modes).any():
+    varies = problem.project.change_times or problem.project.has_calendars
+    if varies or problem.chosen(problem.derived(_unplanned), modes).any():
         return rules._replace(priorities=rules.ranks)
     return rules
 
 
-def new_site(problem: Problem, modes: Ints, rules: Rules, edges: Ints2D, caps: Floats) -> Site:
+def new_site(
+    problem: Problem, modes: Ints, rules: Rules, edges: Ints2D, caps: Floats, counted: Ints
+) -> Site:
     network, size, bounds = problem.network, problem.size, np.arange(problem.size + 1)
     probable = problem.chosen(network.durations, modes)
     longest = np.maximum(probable, rules.longest) if len(rules.longest) else probable
@@ -87,11 +106,27 @@ def new_site(problem: Problem, modes: Ints, rules: Rules, edges: Ints2D, caps: F
         demands,
         np.append(network.change_times if changing else 0, math.inf),
         np.array(network.change_capacities if changing else [network.capacities]),
+        network.calendars,
+        counted[by_target],
+        *_on_calendars(problem, modes, demands),
         _Moment(),
         ints(len(network.capacities)),
-        *ints(3, size),
-        *np.zeros((7, size)),
+        *ints(6, size),
+        *np.full((10, size), math.inf),
     )
+
+
+def _on_calendars(problem: Problem, modes: Ints, demands: Ints2D) -> tuple[Ints, Ints, Ints]:
+    """A pause shows only on a resource whose users work at different times, or that changes."""
+    network, calendars = problem.network, problem.network.calendars
+    if not calendars.several:
+        return ints(0), ints(0), ints(0)
+    of_work, uses = problem.chosen(calendars.of_work, modes), demands > 0
+    lowest = np.where(uses, of_work[:, None], len(calendars.ends)).min(axis=0)
+    shared = (uses * of_work[:, None]).max(axis=0) > lowest
+    shared |= (network.change_capacities < network.capacities).any(axis=0)
+    rests = uses[:, shared & (calendars.held == 0)].any(axis=1)
+    return problem.chosen(calendars.of_modes, modes), of_work, np.array(rests, np.int64)
 
 
 def _longest_in_file(problem: Problem) -> Ints2D:

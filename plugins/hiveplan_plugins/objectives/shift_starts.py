@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from hiveplan import Population, Schedule, Search, sound_for
 from hiveplan.protocols import Step
+from hiveplan.sgs import place_from
 from hiveplan.traits import ObjectiveTraits
 
 _MOVES_IN_A_STEP, _SCREENED_IN_A_STEP = 16, 64
 
 
-@sound_for(any_objective=True, constraints=True, capacity_changes=True)
+@sound_for(any_objective=True, constraints=True, capacity_changes=True, calendars=True)
 def shift_starts(search: Search) -> Step | None:
     """Moves one start later or earlier, with all that it pushes, and keeps what is better.
 
@@ -97,6 +98,8 @@ class _Descent:
 
     def _shifted(self, activity: int, direction: int) -> list[int] | None:
         """The starts after the move, or None if it would push the project's start or deadline."""
+        if self._search.problem.project.has_calendars:
+            return self._shifted_on_calendars(activity, direction)
         starts, waiting = self._starts.copy(), [activity]
         starts[activity] += direction * self._stride
         while waiting:
@@ -107,4 +110,15 @@ class _Descent:
                 if direction * (starts[other] - starts[moved]) < lag:
                     starts[other] = starts[moved] + direction * lag
                     waiting.append(other)
+        return starts
+
+    def _shifted_on_calendars(self, activity: int, direction: int) -> list[int] | None:
+        """It moves by its own working time. Only a move to later pushes others."""
+        problem, releases = self._search.problem, self._starts.copy()
+        time = problem.project.working_time(activity, self._modes[activity])
+        worked = max(0, time.worked(releases[activity]) + direction * self._stride)
+        releases[activity] = time.time_of(worked)
+        starts = place_from(problem, self._modes, self._starts, releases)
+        if starts is None or starts == self._starts or starts[-1] > (self._search.deadline or 0):
+            return None
         return starts

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from hiveplan import Problem, Schedule, parameter, uses
+from hiveplan import Problem, Schedule, parameter, sound_for, uses
 from hiveplan.kernels import Floats, Floats2D, Ints2D
 from hiveplan.protocols import Distribution, Estimator
 from hiveplan.simulation import Runs, Simulator
@@ -18,6 +18,7 @@ from hiveplan_plugins.objectives.robustness import Robustness
 _OWN_STREAM = (0x5AB1E,)
 
 
+@sound_for(calendars=True)
 @dataclass
 class Stability:
     """The mean shift of starts under sampled durations, plus penalties, in periods.

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiveplan import Problem, Schedule
+from hiveplan import Problem, Schedule, check, limits
 from hiveplan.kernels import Floats, Ints, ints, kernel
+from hiveplan.sgs import place_from
+from hiveplan.simulation import planned_execution
 
 # Fractions of a period are carried as whole ticks, so that sums are exact.
 _TICKS = 1000
 _ACTIVITIES_PER_CALL = 200
+_SHARES = (1, 0.5, 0.25, 0)
 
 _Link = tuple[int, int, int, bool]
 """A source, a target, a lag, and whether the source's buffer lengthens that."""
@@ -53,6 +57,8 @@ def insert_buffers(
     on the deadline and on the time before a capacity falls. With `whole_order`, an activity also
     delays all that start after it has finished.
     """
+    if problem.project.has_calendars:
+        return _insert_on_calendars(problem, schedule, np.array(wanted, np.float64))
     own = np.append(np.arange(problem.size - 1), problem.steady.size - 1)
     modes, starts = problem.as_steady([schedule.modes], [schedule.starts])
     steady, asked = Schedule(tuple(modes[0]), tuple(starts[0])), np.zeros(problem.steady.size)
@@ -66,6 +72,30 @@ def insert_buffers(
         granted[own].tolist(),
         np.flatnonzero(trimmed[own]).tolist(),
     )
+
+
+def _insert_on_calendars(
+    problem: Problem, schedule: Schedule, wanted: Floats
+) -> tuple[Schedule, list[float], list[int]]:
+    """Carries the schedule out with its buffers as overruns, which are working time.
+
+    What a maximum lag has room for depends on the date, so the buffers that bear on one are halved
+    together until a schedule results, and then all the others.
+    """
+    modes, planned = np.array(schedule.modes), np.array(schedule.starts)
+    execution = planned_execution(problem, modes, planned)
+    limited = np.bincount(problem.cycle_structures)[problem.cycle_structures] > 1
+    shares = [np.where(limited, share, 1) for share in _SHARES] if limited.any() else [np.ones(1)]
+    for granted in (wanted * share for share in (*shares, *(s * ~limited for s in _SHARES[1:]))):
+        delayed = np.ceil(execution.starts(granted[:, None].copy())[:, 0] - 1e-6)
+        if delayed.max() > limits.HORIZON:
+            continue
+        starts = place_from(problem, modes, planned, np.maximum(delayed, planned).astype(np.int64))
+        if starts and not check(
+            problem.project, buffered := replace(schedule, starts=tuple(starts))
+        ):
+            return buffered, granted.round(3).tolist(), np.flatnonzero(granted < wanted).tolist()
+    return schedule, [0.0] * problem.size, np.flatnonzero(wanted).tolist()
 
 
 def _succession(problem: Problem, schedule: Schedule) -> list[_Link]:

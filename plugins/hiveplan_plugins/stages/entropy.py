@@ -39,7 +39,8 @@ class EntropyBuffers:
         schedule = run.earlier[-1].schedule
         slacks = run.problem.slack([schedule.modes], [schedule.starts], self.slack)[0].tolist()
         project = run.problem.project
-        modes, unit = schedule.chosen_modes(project), project.periods_per_unit
+        modes, own = schedule.chosen_modes(project), project.own_calendar
+        unit = own.periods_per_unit if own else 1
         entropies = [
             entropy(*three_estimates(project, mode, self.estimator), slack, self.interval * unit)
             for mode, slack in zip(modes, slacks, strict=True)

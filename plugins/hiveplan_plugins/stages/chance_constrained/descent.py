@@ -18,7 +18,7 @@ _BATCH = 12
 _HOTTEST = 0.004
 
 
-@sound_for(any_objective=True, capacity_changes=True)
+@sound_for(any_objective=True, capacity_changes=True, calendars=True)
 def troubleshoot(search: Search) -> Step | None:
     """Reorders activities that have little slack or lie within a lag that breaks."""
     return _Chain(search) if search.problem.size > 2 else None

@@ -111,7 +111,8 @@ class _Seeker:
         """Whole periods would round most of the uncertainty away, so count time in parts."""
         run, probable = self._run, self._durations.probable
         grain = min(_FINEST_GRAIN, round(_PARTS_IN_A_DURATION / max(1, probable.mean())))
-        if grain < 2 or run.problem.project.change_times:
+        project = run.problem.project
+        if grain < 2 or project.change_times or project.has_calendars:
             self._solve(np.rint(lengths).astype(np.int64), share)
             return
         if not self._has_time(share):

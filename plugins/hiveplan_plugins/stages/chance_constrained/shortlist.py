@@ -96,7 +96,9 @@ class Shortlist:
         began, problem = self._run.budget.elapsed, self._simulator.problem
         plain = plan if plan.problem is problem else None
         # Where capacities change, a list is no slower than the others, and time may allow only one.
-        lists_first = bool(plain and problem.project.change_times)
+        lists_first = bool(
+            plain and (problem.project.change_times or problem.project.has_calendars)
+        )
         for method in sorted(self._methods, key=lambda each: each.dispatches != lists_first):
             if self._entries and self._run.budget.stopped:
                 break
@@ -111,9 +113,9 @@ class Shortlist:
         problem, durations = self._simulator.problem, self._simulator.durations
         windows = any(arc.maximum for arc in problem.arcs)
         # Before a fall of capacity, an activity that starts early may block a more urgent one.
-        holds = (
-            [True] if self._fixed else [False, True] if problem.project.change_times else [False]
-        )
+        # Before time off, it may leave a maximum lag to run out.
+        risky = problem.project.change_times or (windows and problem.project.has_calendars)
+        holds = [True] if self._fixed else [False, True] if risky else [False]
         first = self._run.earlier[-1].schedule
         probes = [(each, rules_of(each, problem, first, durations)) for each in policies]
         for policy, rules in sorted(probes, key=lambda each: len(each[1].priorities)):

@@ -17,6 +17,7 @@ import numpy as np
 from hiveplan import Goal, Outcome, Problem, Schedule, StageRun
 from hiveplan.kernels import Floats
 from hiveplan.protocols import Policy
+from hiveplan.sgs import place_from
 from hiveplan.simulation import (
     SOURCE,
     TARGET,
@@ -151,7 +152,18 @@ def _delayed(keeper: Keeper, level: float) -> Schedule:
     wanted[-1] = keeper.finish
     wanted = np.maximum(np.minimum(wanted, keeper.finish), keeper.starts).astype(np.int64)
     problem = keeper.simulator.problem
-    return Schedule(tuple(keeper.modes), tuple(_lowered(problem, keeper, wanted.tolist())))
+    lowered = _within_slack if problem.project.has_calendars else _lowered
+    return Schedule(tuple(keeper.modes), tuple(lowered(problem, keeper, wanted.tolist())))
+
+
+def _within_slack(problem: Problem, keeper: Keeper, wanted: list[int]) -> list[int]:
+    """For several calendars, on which a lag has no fixed length."""
+    starts = [*keeper.starts[:-1].tolist(), wanted[-1]]
+    for activity, slack in enumerate(problem.slack([keeper.modes], [starts])[0].tolist()):
+        time = problem.project.working_time(activity, keeper.modes[activity])
+        latest = time.time_of(time.worked(starts[activity]) + slack)
+        wanted[activity] = min(wanted[activity], latest)
+    return place_from(problem, keeper.modes, starts, wanted) or starts
 
 
 def _lowered(problem: Problem, keeper: Keeper, wanted: list[int]) -> list[int]:

@@ -62,7 +62,7 @@ def stretched(problem: Problem, lengths: Ints2D, grain: int = 1) -> Problem:
             tuple(grain * lag + out - into for lag, into in zip(row, arriving, strict=False))
             for row, out in zip(arc.lags, leaving, strict=False)
         )
-        return Arc(arc.source, arc.target, lags, arc.from_finish, arc.to_finish, arc.maximum)
+        return replace(arc, lags=lags)
 
     activities = tuple(
         replace(

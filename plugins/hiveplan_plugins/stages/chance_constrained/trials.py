@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hiveplan import Problem
+from hiveplan import Problem, sound_for
 from hiveplan.kernels import Floats, Floats2D, Ints, Ints2D
 from hiveplan.protocols import Policy
 from hiveplan.simulation import Durations, Execution, Rules, Runs, Simulator, rules_of
@@ -49,6 +49,7 @@ def held_to(rules: Rules, starts: Ints) -> Rules:
     return rules._replace(releases=np.maximum(rules.releases, np.append(starts[:-1], 0)))
 
 
+@sound_for(calendars=True)
 class Trials:
     """An objective that executes each schedule. All meet the same scenarios."""
 

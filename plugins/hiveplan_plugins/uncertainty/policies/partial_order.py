@@ -55,13 +55,15 @@ class PartialOrder:
         if edges is None:
             return Rules(order, releases, waits)
         ranks, binding, arcs = order.argsort(), np.ones(len(edges), np.int64), len(problem.arcs)
-        binding[:arcs] = durations.problem.derived(Links).binding(edges[:arcs], ranks)
+        links = durations.problem.derived(Links)
+        binding[:arcs] = links.binding(links.edges(modes), ranks)
         by_target = np.argsort(edges[:, TARGET], kind="stable")
         edges, binding, probable = edges[by_target], binding[by_target], durations.probable[chosen]
         offsets = np.searchsorted(edges[:, TARGET], np.arange(len(modes) + 1))
         early = np.maximum(probable - durations.shortest[chosen], 0)
         network = Order(edges, offsets, binding, order, ranks, times, late, early)
-        protecting = _protecting_waits(durations.problem, network, probable)
+        spans = durations.problem.finishes(modes, starts) - starts
+        protecting = _protecting_waits(durations.problem, network, spans)
         timed = protecting[:, 0] == 0
         np.maximum.at(releases, protecting[timed, 1], protecting[timed, 2:].max(axis=1))
         return Rules(order, releases, np.concatenate([waits, protecting[~timed]]))
