@@ -15,7 +15,6 @@ from hiveplan.components.writing import writer_for
 from hiveplan.errors import InputError
 from hiveplan.files.writing import check_writable
 from hiveplan.model.project import Project
-from hiveplan.pipeline.portfolio import result_alone
 from hiveplan.pipeline.result import Result
 from hiveplan.traits import WriterTraits
 
@@ -71,7 +70,7 @@ def write_exports(result: Result, paths: Sequence[Path], stage: str | None = Non
     failures = []
     for path, name in _each(result.project, paths):
         try:
-            _write_export(result if name is None else result_alone(result, name), path, stage)
+            _write_export(result if name is None else result.alone(name), path, stage)
         except InputError as failure:
             failures.append(failure)
     for earlier in failures[:-1]:

@@ -41,6 +41,12 @@ class Shortage(NamedTuple):
         return f"needs {self.needed} with {wanted}, but {there} {held}"
 
 
+def team_text(team: Team) -> str:
+    """Such as `Wanda (weld), 2 Fitters (fit)`."""
+    counts = Counter(team).items()
+    return ", ".join(f"{f'{n} ' * (n > 1)}{name} ({skill})" for (name, skill), n in counts)
+
+
 def with_teams(project: Project, modes: Sequence[int], teams: Sequence[Team]) -> Project:
     """The project with no needs, in which the chosen modes ask for their teams by name."""
     activities = []

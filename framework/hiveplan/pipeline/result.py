@@ -26,6 +26,7 @@ from hiveplan.model.stage_result import FrontPoint, StageResult
 from hiveplan.model.stated import difference, missed_due_dates
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.measuring import robustness_measure, robustness_of
+from hiveplan.pipeline.portfolio import ProjectResult, project_results, result_alone
 from hiveplan.recipes.uncertainty import Uncertainty
 from hiveplan.simulation.forecast import Forecast
 from hiveplan.simulation.run import measured_forecast, measured_promise
@@ -89,6 +90,11 @@ class Result:
             return None
         return measured_forecast(self, self.promise, self.seed)
 
+    @functools.cached_property
+    def projects(self) -> tuple[ProjectResult, ...]:
+        """The finish, time-frame and chance of each project of a portfolio."""
+        return project_results(self)
+
     @property
     def confidence(self) -> float | None:
         """The measured chance of finishing inside the time-frame with nothing broken."""
@@ -125,11 +131,15 @@ class Result:
         if faults := check(self.project, schedule):
             raise InputError(f"point {number} of the front is infeasible: {faults[0]}")
         measure = robustness_measure(self._plugins())
-        robustness = robustness_of(measure, Problem(self.project), schedule)
+        robustness = robustness_of(measure, Problem(schedule.staffed(self.project)), schedule)
         stage = replace(
             self.stages[0], schedule=schedule, objective=values[0], robustness=robustness
         )
         return replace(self, stages=(stage,), time_frame=None)
+
+    def alone(self, project: str) -> Result:
+        """The result for one project of a portfolio, to export or to report."""
+        return result_alone(self, project)
 
     def require_schedules(self) -> None:
         """Raise `InputError` unless there are schedules and each is feasible."""
@@ -184,6 +194,7 @@ class Result:
             "front": [point.to_dict() for point in self.front],
             "stood_aside": [aside._asdict() for aside in self.stood_aside],
             "notes": list(self.notes),
+            "projects": [each.to_dict(Clock(self.project.calendar)) for each in self.projects],
             "reading_rules": dict(self.project.record.reading_rules),
         }
         printed.update({key: value for key, value in extras.items() if value})

@@ -24,8 +24,9 @@ from hiveplan.pipeline.conflicts import explained
 from hiveplan.pipeline.interrupts import Abandoned, stopping_on_interrupt
 from hiveplan.pipeline.lateness import least_late
 from hiveplan.pipeline.measuring import robustness_measure, robustness_of
+from hiveplan.pipeline.restating import KeptTeams, Restatement
 from hiveplan.pipeline.result import Result, Status
-from hiveplan.pipeline.stage_run import Outcome, StageRun
+from hiveplan.pipeline.stage_run import Outcome, StageRun, checked_outcome
 from hiveplan.pipeline.starting import Start, earlier_plan
 from hiveplan.protocols import Constraint
 from hiveplan.recipes.counting import only_retimes, uncountable
@@ -54,8 +55,6 @@ def run_recipe(
     """The search begins at `starts` too. Unlike `start_from`, they are no plan to keep near."""
     if not isinstance(project, Project):
         raise InputError("expected a Project, such as hiveplan.read(path) returns")
-    if project.skills:
-        raise InputError(f"'{project.name}' needs skills, which cannot be planned yet")
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
     if not isinstance(jobs, numbers.Integral) or not 1 <= jobs <= _MOST_JOBS:
@@ -105,7 +104,9 @@ class _Pipeline:
         recipe = recipe.for_project(project)
         self.budget = _budget(recipe, len(project.activities))
         self.placed: int | None = 0
-        self.problem = Problem(project)
+        self.project, self.size = project, len(project.activities)
+        self._plain = None if project.skills else Restatement(Problem(project))
+        self._bounds_hold = True
         self.recipe, self.seed, self.jobs = recipe, seed, jobs
         self.constraints, self.earlier = constraints, earlier
         self.starts = earlier.schedules if earlier else ()
@@ -131,14 +132,14 @@ class _Pipeline:
 
     def adopt(self, result: Result) -> None:
         names = [stage.choice.name for stage in self.recipe.stages]
-        if result.project.digest != self.problem.project.digest:
+        if result.project.digest != self.project.digest:
             raise InputError("the earlier result was made for another project")
         if [stage.name for stage in result.stages] != names[: len(result.stages)]:
             raise InputError(f"the earlier result's stages are not the first of {', '.join(names)}")
         for stage in result.stages:
-            faults = check(self.problem.project, stage.schedule)
+            faults = check(self.project, stage.schedule)
             if faults := faults or broken_constraints(
-                self.constraints, self.problem, stage.schedule
+                self.constraints, self._problem_of(stage.schedule), stage.schedule
             ):
                 raise InputError(f"the earlier result's stage '{stage.name}': {faults[0]}")
         # Later stages keep a promise only if their own recipe asks for one.
@@ -160,7 +161,8 @@ class _Pipeline:
                 raise PluginError(
                     f"a plugin called a scheduled project infeasible: {proof}"
                 ) from None
-            return self._result("infeasible", str(proof))
+            if self._bounds_hold:
+                return self._result("infeasible", str(proof))
         if not self.stages:
             when = "before the interruption" if self.budget.stopped else "within the budget"
             return self._result("unknown", f"no schedule was found {when}")
@@ -172,9 +174,10 @@ class _Pipeline:
         stage, events = self.recipe.stages[number], self.recipe.registry.events
         name = stage.choice.name
         shares = sum(each.share for each in self.recipe.stages[number:])
+        restated = self._restatement()
         run = self._current = StageRun(
-            self.problem,
-            tuple(self.stages),
+            restated.problem,
+            tuple(replace(each, schedule=restated.inward(each.schedule)) for each in self.stages),
             self.time_frame,
             self.lower_bound,
             np.random.default_rng([self.seed, number]),
@@ -182,17 +185,22 @@ class _Pipeline:
             self.jobs,
             lambda point: events.hiveplan_new_best(stage=name, point=point),
             self.constraints,
-            self.starts,
+            tuple(map(restated.inward, self.starts)),
         )
         run._stages, run._uncertainty = self.choices, self.uncertainty
+        run._staffer, self._bounds_hold = restated.staffer, restated.bounds_hold
+        self.notes += restated.notes
         events.hiveplan_stage_started(name=name, budget=run.budget)
         result = None
         try:
             with contextlib.ExitStack() as loan, giving_up_when(self._past_waiting, Abandoned):
                 outcome = stage.choice.build(loan)(run)
-            self.lower_bound = max(self.lower_bound, int(run.lower_bound))
+            if restated.bounds_hold:
+                self.lower_bound = max(self.lower_bound, int(run.lower_bound))
             if outcome is not None:
-                outcome = self._near_earlier_plan(number, outcome, run)
+                outcome = checked_outcome(name, outcome, run)
+                outcome = restated.outcome(self._near_earlier_plan(number, outcome, run), run)
+            if outcome is not None:
                 result = self._accept(name, outcome, run, self._placed_by(stage.choice, run))
                 if number == 0:
                     self.optimal, self.front = run._optimal, outcome.front
@@ -204,13 +212,26 @@ class _Pipeline:
             events.hiveplan_stage_finished(name=name, result=result)
         return result is not None
 
+    def _restatement(self) -> Restatement:
+        if self._plain:
+            return self._plain
+        if self.stages:
+            return KeptTeams(self.project, self.stages[-1].schedule)
+        # Imported kernels are compiled before a run, and only plans with skills need these.
+        from hiveplan.pipeline.relaxation import Relaxation
+
+        return Relaxation(self.project, self.starts)
+
+    def _problem_of(self, schedule: Schedule) -> Problem:
+        return self._plain.problem if self._plain else Problem(schedule.staffed(self.project))
+
     def _near_earlier_plan(self, number: int, outcome: Outcome, run: StageRun) -> Outcome:
         """Where a stage seeks only an end, or an end with a chance, the starts are free."""
-        project, last = self.problem.project, number == len(self.choices) - 1
-        if not (self.earlier and project.calendar and isinstance(outcome, Outcome)):
+        project, last = self.project, number == len(self.choices) - 1
+        if not (self.earlier and project.calendar):
             return outcome
         free = outcome.promise and last if number else True
-        if self.objectives or not free or self.budget.stopped or run.faults(outcome.schedule):
+        if self.objectives or not free or self.budget.stopped:
             return outcome
         if not number and not _is_plain_search(self.choices[0]):
             return outcome
@@ -219,22 +240,18 @@ class _Pipeline:
     def _placed_by(self, stage: Choice, run: StageRun) -> int | None:
         if uncountable(stage) or not run.budget.all_placements_counted:
             return None
-        return run.budget.placed + only_retimes(stage) * self.problem.size
+        return run.budget.placed + only_retimes(stage) * self.size
 
     def _in_schedules(self, placed: int | None) -> float | None:
         if placed is None:
             return None
-        whole, rest = divmod(placed, self.problem.size)
-        return round(placed / self.problem.size, 6) if rest else whole
+        whole, rest = divmod(placed, self.size)
+        return round(placed / self.size, 6) if rest else whole
 
     def _accept(
         self, name: str, outcome: Outcome, run: StageRun, placed: int | None
     ) -> StageResult:
-        if not isinstance(outcome, Outcome):
-            raise PluginError(f"stage '{name}' must return a hiveplan.Outcome or None")
         schedule, budget = outcome.schedule, run.budget
-        if faults := run.faults(schedule):
-            raise PluginError(f"stage '{name}' gave an infeasible schedule: {faults[0]}")
         if schedule.makespan < self.lower_bound:
             raise PluginError(f"stage '{name}' beat the claimed lower bound {self.lower_bound}")
         if frame := outcome.time_frame or self.time_frame:
@@ -242,7 +259,7 @@ class _Pipeline:
         result = StageResult(
             name,
             schedule,
-            robustness_of(self.measure, self.problem, schedule),
+            robustness_of(self.measure, self._problem_of(schedule), schedule),
             budget.spent,
             budget.elapsed,
             outcome.objective,
@@ -257,7 +274,7 @@ class _Pipeline:
 
     def _result(self, status: Status, reason: str | None = None) -> Result:
         return Result(
-            self.problem.project,
+            self.project,
             status,
             tuple(self.stages),
             None if status == "infeasible" else self.lower_bound,

@@ -6,7 +6,7 @@ import contextlib
 import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +34,9 @@ from hiveplan.search.measures import broken_constraints, sign_of
 from hiveplan.search.record import Record
 from hiveplan.simulation.run import simulator_for
 from hiveplan.simulation.simulator import Simulator
+
+if TYPE_CHECKING:
+    from hiveplan.sgs.staffer import Staffer
 
 Named = TypeVar("Named")
 
@@ -77,6 +80,7 @@ class StageRun:
     _on_the_side: bool = field(default=False, init=False, repr=False)
     _stages: tuple[Choice, ...] = field(default=(), init=False, repr=False)
     _uncertainty: Uncertainty | None = field(default=None, init=False, repr=False)
+    _staffer: Staffer | None = field(default=None, init=False, repr=False)
 
     def stage(self, number: int) -> Any:
         """One of the recipe's stages, counted from 0 and ready to call, or None."""
@@ -106,6 +110,7 @@ class StageRun:
         if problem is not None:
             part.problem, part.starts, part.lower_bound, part.time_frame = problem, starts, 0, None
             part._on_the_side = True
+            part._staffer = self._staffer if problem is self.problem else None
             part.earlier, part.announce, part._asides, part._notes = (), lambda point: None, [], []
         try:
             yield part
@@ -131,11 +136,17 @@ class StageRun:
         """The preprocessors or bounds that are sound here. The result lists the others."""
         kept = []
         for component in components:
-            if reason := unsoundness(component, kind, features):
+            if reason := unsoundness(component, kind, features) or self._blind(component, kind):
                 self._asides.append((kind, label(component), reason))
             else:
                 kept.append(component)
         return kept
+
+    def _blind(self, component: object, kind: str) -> str | None:
+        """A mode that looks no better in the relaxation may be the one that has a team."""
+        choice = self._staffer and kind == "preprocessor" and self.problem.mode_counts.max() > 1
+        blind = choice and unsoundness(component, kind, Features(constraints=True))
+        return "cannot tell which modes can be staffed" if blind else None
 
     def features(self, setup: SearchSetup, *, several_objectives: bool = False) -> Features:
         """How a search with these components differs from a plain one for the makespan."""
@@ -149,7 +160,13 @@ class StageRun:
         return reduced._numbered_as(problem)
 
     def faults(self, schedule: Schedule) -> list[str]:
-        """What is wrong with a schedule, the recipe's constraints included."""
+        """What is wrong with a schedule, the recipe's constraints and the skills included."""
+        faults = self._faults_before_staffing(schedule)
+        if not faults and self._staffer and not self._staffer.staffed(schedule):
+            return ["no teams were found for its times"]
+        return faults
+
+    def _faults_before_staffing(self, schedule: Schedule) -> list[str]:
         if faults := check(self.problem.project, schedule):
             return faults
         return broken_constraints(self.constraints, self.problem, schedule)
@@ -221,6 +238,14 @@ class StageRun:
         best = winner.best.schedule
         schedule = problem.original_schedule(best.modes, best.starts)
         return Outcome(schedule, winner.trace[-1].objective, trace=tuple(winner.trace))
+
+
+def checked_outcome(stage: str, outcome: object, run: StageRun) -> Outcome:
+    if not isinstance(outcome, Outcome):
+        raise PluginError(f"stage '{stage}' must return a hiveplan.Outcome or None")
+    if faults := run._faults_before_staffing(outcome.schedule):
+        raise PluginError(f"stage '{stage}' gave an infeasible schedule: {faults[0]}")
+    return outcome
 
 
 def _judge_one_sample(search: Search) -> None:

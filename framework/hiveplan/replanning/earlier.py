@@ -91,7 +91,7 @@ class Earlier:
         if len(ends := list(source.finishes)) != size:
             # A bare schedule tells no durations, so today's stand in.
             ends = list(source.schedules[number].starts)
-            chosen = self._carried_over(number).chosen_modes(self._project)
+            chosen = Schedule(self.modes(), ()).chosen_modes(self._project)
             for place, mode in zip(self._places, chosen, strict=True):
                 ends[place or 0] += mode.duration * bool(place)
         dates = source.finish_dates if len(source.finish_dates) == size else [None] * size
@@ -162,8 +162,10 @@ class Earlier:
                 name, named = earlier[place].modes[mode].name, [e.name for e in activity.modes]
                 mode = named.index(name) if name and named.count(name) == 1 else mode
             modes.append(mode if 0 <= mode < len(activity.modes) else 0)
+        teams = schedule.assignments if len(schedule.assignments) == len(schedule.modes) else ()
+        teams = tuple(() if at is None else teams[at] for at in places if teams and project.skills)
         if source.digest == project.digest and places == list(range(len(places))):
-            return Schedule(tuple(modes), schedule.starts)
+            return Schedule(tuple(modes), schedule.starts, teams)
         starts = [0, *(max(0, begin or 0) for begin in self._begins[number][1:])]
         begun = [project.record.entry(e.name).actual_start is not None for e in project.activities]
         starts = [0 if started else start for start, started in zip(starts, begun, strict=True)]
@@ -172,7 +174,7 @@ class Earlier:
             if places[arc.target] is None or begun[arc.target]:
                 lag = arc.lags[modes[arc.source]][modes[arc.target]]
                 starts[arc.target] = max(starts[arc.target], starts[arc.source] + lag)
-        return Schedule(tuple(modes), tuple(starts))
+        return Schedule(tuple(modes), tuple(starts), teams)
 
 
 def _places(project: Project, source: EarlierRun) -> list[int | None]:

@@ -17,6 +17,7 @@ from hiveplan.model.project import Activity, Mode
 from hiveplan.model.record import Entry, Section
 from hiveplan.model.resource import Resource
 from hiveplan.model.stage_result import StageResult
+from hiveplan.model.teams import team_text
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
 
@@ -270,6 +271,8 @@ class StageView:
             if outlined:
                 section = " / ".join(each.name for each in bar.entry.sections)
                 row |= {"level": bar.level, "wbs": bar.wbs, "section": section}
+            if self.project.skills:
+                row["assigned"] = team_text(self.stage.schedule.assignments[bar.number])
             if in_progress:
                 row |= {"done": bar.done, "remaining": units(bar.mode.duration * (bar.done < 1))}
             rows.append(row | {f"data.{key}": bar.data.get(key) for key in self.data_keys})

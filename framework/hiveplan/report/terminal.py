@@ -13,12 +13,15 @@ from rich.text import Text
 
 from hiveplan.files.text import printable
 from hiveplan.model.clock import Clock, long_text, short_text
+from hiveplan.model.project import Project
+from hiveplan.model.schedule import Schedule
 from hiveplan.model.stage_result import StageResult
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
 from hiveplan.report import risk
 from hiveplan.report.front import front_table, value_text
 from hiveplan.report.instructions import instructions
+from hiveplan.report.portfolio import project_table
 from hiveplan.report.promise import lead, milestone_table
 from hiveplan.report.sentences import sentences
 
@@ -40,6 +43,9 @@ def print_result(console: Console, result: Result) -> None:
     )
     for sentence in lead(result):
         console.print(printable(sentence))
+    if result.projects and not result.front:
+        headings, rows = project_table(result)
+        _print_rows(console, [headings, *rows])
     if rows := milestone_table(result):
         _print_rows(console, rows)
     if result.stages:
@@ -54,6 +60,7 @@ def print_result(console: Console, result: Result) -> None:
     elif result.stages:
         console.print()
         _print_gantt(console, result, result.stages[-1])
+        _print_teams(console, result.project, result.stages[-1].schedule)
         _print_rules(console, result)
 
 
@@ -84,6 +91,20 @@ def _print_rows(console: Console, rows: list[list[str]]) -> None:
     for row in rows[1 : _MOST_ROWS + 1]:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console.print(table)
+
+
+def _print_teams(console: Console, project: Project, schedule: Schedule) -> None:
+    if not project.skills:
+        return
+    work: dict[str, list[str]] = {each.name: [] for each in project.resources if each.skills}
+    for number in sorted(range(len(schedule.starts)), key=schedule.starts.__getitem__):
+        for name in dict.fromkeys(name for name, _ in schedule.assignments[number]):
+            work[name].append(project.activities[number].name)
+    rows = [
+        [name, textwrap.shorten(", ".join(tasks) or "nothing", _LONGEST_RULE, placeholder=" ...")]
+        for name, tasks in work.items()
+    ]
+    _print_rows(console, [["Who", "Is assigned to"], *rows])
 
 
 def _print_front(console: Console, result: Result) -> None:

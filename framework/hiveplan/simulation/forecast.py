@@ -18,6 +18,7 @@ from hiveplan.model.schedule import Schedule
 from hiveplan.simulation.criticality import on_critical_chain
 from hiveplan.simulation.execution import BLOCK, Execution
 from hiveplan.simulation.kernel import TOLERANCE
+from hiveplan.simulation.portfolio import ProjectChances, project_chances, project_finishes
 from hiveplan.simulation.promising import percentiles, work_of
 from hiveplan.simulation.simulator import Simulator
 
@@ -69,6 +70,7 @@ class Forecast:
     criticality: tuple[float, ...] = field(repr=False)
     tornado: tuple[Driver, ...] = field(repr=False)
     milestones: tuple[Milestone, ...] = field(repr=False)
+    projects: tuple[ProjectChances, ...] = field(default=(), repr=False)
 
     def to_dict(self, clock: Clock) -> dict[str, Any]:
         def dated(times: dict[str, Any], *keys: str) -> dict[str, Any]:
@@ -109,10 +111,11 @@ def forecast_of(
     watched = [*_milestones(project, schedule, dues), len(schedule.starts) - 1]
     probable = simulator.problem.chosen(simulator.durations.probable, schedule.modes)[:, None]
     count = min(promise.scenarios, _MOST_SCENARIOS)
-    traced, chains, blocks = list[Floats2D](), [], []
+    traced, chains, blocks, by_project = list[Floats2D](), [], [], []
     for shares in simulator.blocks(count, np.random.default_rng(promise.seed)):
         starts, overruns = execution.play(execution.overruns(shares))
-        blocks.append((starts + probable + overruns)[watched])
+        blocks.append((every_finish := starts + probable + overruns)[watched])
+        by_project.append(project_finishes(project, every_finish))
         if len(traced) * BLOCK < wanted:
             traced.append(shares)
             chains.append(on_critical_chain(execution, starts, overruns))
@@ -138,6 +141,7 @@ def forecast_of(
         _shares(critical),
         _tornado(project, unheld, np.hstack(traced), critical, level),
         tuple(sorted(milestones, key=lambda each: each.planned)),
+        project_chances(project, np.hstack(by_project), level, promise.end),
     )
 
 
@@ -187,9 +191,13 @@ def _milestones(project: Project, schedule: Schedule, dues: Mapping[int, float])
     """Those still to come. A task that only a risk brings about is none."""
     modes = schedule.chosen_modes(project)
     at_risk = {delay.activity for risk in project.risks for delay in risk.delays}
+    # A portfolio's projects have lines of their own.
+    ends = {each.end for each in project.projects}
+    ends |= {each.member.first for each in project.projects if each.member}
     for number, activity in enumerate(project.activities[1:-1], 1):
         takes_time = modes[number].longest or modes[number].duration or activity.name in at_risk
-        if (number in dues or not takes_time) and project.record.entry(activity.name).done < 1:
+        to_come = number not in ends and project.record.entry(activity.name).done < 1
+        if (number in dues or not takes_time) and to_come:
             yield number
 
 

@@ -87,9 +87,10 @@ def simulate(
     result.require_schedules()
     registry = Registry(plugins) if plugins else result._plugins()
     model = model_of(result, registry, distribution, estimator, correlation)
-    simulator = simulator_for(Problem(result.project), model)
+    simulator = simulator_for(_problem_of(result), model)
     chosen = None if policy is None else choose(registry, "policy", [policy], 0)
-    stages, last = list(result.stages), result.stages[-1]
+    last = result.stages[-1]
+    stages = [e for e in result.stages if e.schedule.assignments == last.schedule.assignments]
     if durations is not None:
         stages = [each for each in stages if each.schedule.modes == last.schedule.modes]
     names = [chosen.name if chosen else _policy_name(each) for each in stages]
@@ -141,7 +142,7 @@ def execute(result: Solved, durations: ArrayLike) -> Floats2D:
     starts at infinity.
     """
     result.require_schedules()
-    problem, stage = Problem(result.project), result.stages[-1]
+    problem, stage = _problem_of(result), result.stages[-1]
     overruns, rules = _overruns(problem, stage, durations), stored_rules(stage, problem.size)
     modes = np.array(stage.schedule.modes)
     rules = rules or completed(problem, modes, fixed_order(problem, stage.schedule, early=False))
@@ -179,9 +180,14 @@ def measured_forecast(result: Solved, promise: Promise, seed: int) -> Forecast |
 def _own_simulator(result: Solved) -> Simulator | None:
     try:
         result.require_schedules()
-        return simulator_for(Problem(result.project), model_of(result, result._plugins()))
+        return simulator_for(_problem_of(result), model_of(result, result._plugins()))
     except InputError:
         return None
+
+
+def _problem_of(result: Solved) -> Problem:
+    """Each activity waits for the people assigned to it, as for any other resource."""
+    return Problem(result.stages[-1].schedule.staffed(result.project))
 
 
 def model_of(

@@ -13,7 +13,6 @@ from hiveplan.cli.inputs import read_files
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError
 from hiveplan.files.source import Source
-from hiveplan.pipeline.portfolio import result_alone
 
 _STAGES = re.compile(r'"stages"\s{0,8}:')
 
@@ -54,7 +53,7 @@ def command(
         stored = stored if point is None else stored.point(point)
     except InputError as error:
         raise InputError(error.cause, result) from None
-    stored = stored if project is None else result_alone(stored, project)
+    stored = stored if project is None else stored.alone(project)
     check_each_project(stored.project, [*files, result], None, outputs, registry)
     write_exports(stored, outputs, stage)
 
