@@ -1,6 +1,7 @@
 """Several files on the command line."""
 
 import csv
+import json
 from pathlib import Path
 
 import pytest
@@ -53,3 +54,24 @@ def test_a_disagreement_names_the_files(files, tmp_path):
     (tmp_path / "west.yaml").write_text(NORTH.replace("{Crane: 1}\n", "{Crane: 2}\n"))
     said = refusal("solve", files[0], "west.yaml")
     assert said.startswith("north.yaml and west.yaml disagree about the resource 'Crane'")
+
+
+def test_a_capacity_that_one_file_leaves_open_is_the_others(files, tmp_path):
+    (tmp_path / "north.yaml").write_text(NORTH.replace("{Crane: 1}\n", "{Crane: 2}\n"))
+    solved = hiveplan("solve", *files[::-1], "--recipe", "makespan", "--evaluations", 50, "--json")
+    assert [each["finish_date"] for each in solved.json["projects"]] == ["2027-03-03", "2027-03-05"]
+
+
+def test_each_project_gets_its_own_frame_and_chance(tmp_path):
+    """A uniform duration from 10 to 20 is under 19 with a chance of 90%."""
+    for name, durations in (("long", [10, 15, 20]), ("sure", [4, 4, 4])):
+        plan = {"activities": [{"name": "Work", "duration": durations}], "deadline": 30}
+        (tmp_path / f"{name}.json").write_text(json.dumps(plan))
+    solved = hiveplan(
+        *("solve", tmp_path / "long.json", tmp_path / "sure.json", "--evaluations", 300, "--json"),
+        *("--set", "distribution=uniform", "--confidence", 0.85),
+    )
+    long, sure = solved.json["projects"]
+    assert (long["time_frame"], long["deadline_chance"]) == ([15, 19], 1)
+    assert long["chance"] == pytest.approx(0.9, abs=0.03)
+    assert (sure["time_frame"], sure["chance"]) == ([4, 4], 1)

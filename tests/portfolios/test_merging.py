@@ -35,7 +35,7 @@ def random_document(rng):
     ]
     tasks[2]["earliest_start"] = start + timedelta(rng.randrange(14))
     links = [{"from": f"T{n}", "to": f"T{n + 1}", "lag": rng.randrange(3)} for n in range(3)]
-    links[0]["type"] = rng.choice(["FS", "SS", "FF"])
+    links[0]["type"] = rng.choice(["FS", "SS", "FF", "SF"])
     document = {
         "start": start,
         "working_days": rng.choice(["Mon-Fri", "Mon-Fri", "Mon-Sat"]),

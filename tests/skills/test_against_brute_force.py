@@ -49,7 +49,7 @@ def test_schedules_are_feasible_and_proofs_are_true(tmp_path):
     assert sum(missed) <= 2
 
 
-@pytest.mark.parametrize("seed", [0, 2])
+@pytest.mark.parametrize("seed", [0, 2, 3, 5])
 def test_later_stages_and_executions_keep_the_teams(seed, tmp_path):
     plan = random_plan(random.Random(seed), calendars=seed % 2)
     result = hiveplan.solve(read(plan, tmp_path), evaluations=400)

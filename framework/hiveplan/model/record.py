@@ -94,6 +94,8 @@ class Record:
     capacities: Mapping[str, float] = field(default_factory=dict)
     deadlines_moved: Mapping[str, int | None] = field(default_factory=dict)
     reading_rules: Mapping[str, str] = field(default_factory=dict)
+    assumed_capacities: frozenset[str] = frozenset()
+    """The resources whose capacity the file does not give."""
     dates_ignore_days_off: bool = False
     """Whether the file's program dates a task without its resources' calendars."""
 

@@ -122,12 +122,13 @@ class Extract:
             entries[name] = replace(
                 entry, sections=own.sections, wbs=own.wbs, spent_links=tuple(spent)
             )
-        origin = member.project.record.origin if member else whole.origin
+        own_file = member.project.record if member else whole
         return Record(
             entries,
             whole.status,
             None,
             whole.resources_ignored,
-            origin=origin,
+            origin=own_file.origin,
+            dates_ignore_days_off=own_file.dates_ignore_days_off,
             due=self._own.deadline,
         )

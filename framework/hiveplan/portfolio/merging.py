@@ -105,7 +105,12 @@ class _Part:
         self._deadline = project.deadline and self.time(project.deadline, finish=True)
 
     def activities(self, follows: bool) -> Iterator[Activity]:
-        for name, each in zip(self._names, self.project.activities, strict=True):
+        # With one calendar, Friday evening and Monday morning are the same time.
+        joined = self._to.new and self._to.new.own and not self.project.has_calendars
+        lasting = {a.target for a in self.project.arcs if joined and a.to_finish and not a.maximum}
+        for number, (name, each) in enumerate(
+            zip(self._names, self.project.activities, strict=True)
+        ):
             yield replace(
                 each,
                 name=name,
@@ -113,6 +118,7 @@ class _Part:
                 modes=tuple(self._mode(each, mode, follows) for mode in each.modes),
                 data=self._data(each.data),
                 calendar=each.calendar and self._to.calendar(each.calendar),
+                finish_includes_time_off=each.finish_includes_time_off or number in lasting,
             )
 
     def links(self) -> Iterator[NamedLink]:
@@ -190,7 +196,7 @@ class _Part:
         ):
             demands[place] = demand * self._resources[place].scale // own.scale
         calendars = tuple(map(self._to.calendar, mode.calendars))
-        if follows:
+        if follows and mode.duration:
             calendars = self._calendars(activity, mode, demands)
         return replace(
             mode,

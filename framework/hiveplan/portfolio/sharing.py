@@ -44,7 +44,7 @@ def shared_resources(
         pairs = zip(project.resources, folded, strict=True)
         keys.append([each.name if key in exact else key for each, key in pairs])
         for each, key in zip(project.resources, keys[-1], strict=True):
-            assumed = False
+            assumed = each.name in project.record.assumed_capacities
             listing = _Listing(_converted(each, conversion), file, conversion.time(0), assumed)
             listings.setdefault(key, []).append(listing)
     places = {key: place for place, key in enumerate(listings)}

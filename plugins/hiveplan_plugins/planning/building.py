@@ -42,7 +42,7 @@ def build_project(plan: Plan, *, add_ends: bool = True) -> Project:
     for task in outline.leaves:
         _check_modes(task)
     supplies = Supplies(plan.supplies, plan.warn)
-    supplies.settle(outline.leaves)
+    assumed = supplies.settle(outline.leaves)
     settle_axis(plan, outline)
     _hold_to_project_starts(plan, outline.leaves)
     soft = {
@@ -108,6 +108,7 @@ def build_project(plan: Plan, *, add_ends: bool = True) -> Project:
         in_periods(period, plan.status),
         stated and stated._replace(periods=stated.periods / period, plain=stated.plain // period),
         due=in_periods(period, plan.deadline) if plan.soft_deadline else None,
+        assumed_capacities=assumed,
         dates_ignore_days_off=plan.dates_ignore_days_off,
     )
     # A flood of missed dates must not push the other kinds off the screen.

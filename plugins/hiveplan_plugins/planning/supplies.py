@@ -31,8 +31,9 @@ class Supplies:
                     demands[name].append(mode.uses[name])
         return demands
 
-    def settle(self, tasks: list[Task]) -> None:
-        demands = self._demands(tasks)
+    def settle(self, tasks: list[Task]) -> frozenset[str]:
+        """Returns the names of those whose capacity had to be assumed."""
+        demands, assumed = self._demands(tasks), set()
         for name, supply in self.supplies.items():
             if supply.capacity is not None:
                 supply.capacity = self._rounded(supply.capacity, name, "resource")
@@ -42,6 +43,8 @@ class Supplies:
                 supply.capacity = max([Fraction(1), *demands[name]])
                 cause = "no capacity is given, so it is 1, or the most that one task needs"
                 self.warn(name, cause, "resource")
+                assumed.add(name)
+        return frozenset(assumed)
 
     def add_to(
         self, builder: ProjectBuilder, tasks: list[Task], calendar: Calendar

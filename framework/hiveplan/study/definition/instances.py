@@ -26,7 +26,7 @@ _SAMPLE = Parameter("sample", int, None, "How many files to take.", 1, 10**9)
 _SET = Parameter("set", str, None, "The name of the set in the report.")
 _NOT_INSTANCES = re.compile(r"\..*|bounds.*\.(csv|tsv|txt)|(readme|licen[cs]e).*", re.IGNORECASE)
 _ZIP_SUFFIX = re.compile(r"\.zip(?=/|$)", re.IGNORECASE)
-_BENCHMARK_SUFFIXES = (".sch", ".sm", ".mm", ".rcp")
+_BENCHMARK_SUFFIXES = (".sch", ".sm", ".mm", ".rcp", ".dzn", ".rcmp")
 
 Sampler = Callable[[int, int], list[int]]
 
