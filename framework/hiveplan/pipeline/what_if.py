@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from hiveplan.errors import InputError
 from hiveplan.model.capacities import with_capacities
+from hiveplan.model.clock import Clock
 from hiveplan.model.deadlines import soft_deadlines
 from hiveplan.model.project import Project
 from hiveplan.model.schedule import Schedule
@@ -25,7 +26,7 @@ from hiveplan.recipes.recipe import Recipe
 class Plan(NamedTuple):
     """The worst `lateness` for a deadline, and the `finish` of the shortest schedule."""
 
-    lateness: int
+    lateness: float
     finish: int
 
 
@@ -114,7 +115,9 @@ def _may_bind(project: Project, tried: Project) -> bool:
     for number, pair in enumerate(zip(project.resources, tried.resources, strict=True)):
         if pair[0] != pair[1]:
             most = sum(max(m.demands[number] for m in each.modes) for each in project.activities)
-            if any(capacity < most for each in pair for _, capacity in each.steps):
+            if pair[0].skills or any(
+                capacity < most for each in pair for _, capacity in each.steps
+            ):
                 return True
     return False
 
@@ -128,7 +131,8 @@ def _best(project: Project, results: Sequence[Result]) -> Trial:
 def _plan(result: Result) -> Plan:
     timeline = Timeline(result.project, result.stages[0].schedule)
     finishes = [*timeline.finishes[:-1], timeline.last_finish]
-    late = (finishes[each] - due for each, due in soft_deadlines(result.project).items())
+    clock, dues = Clock(result.project.calendar), soft_deadlines(result.project).items()
+    late = (clock.late(due, finishes[each]) for each, due in dues if finishes[each] > due)
     return Plan(max([0, *late]), timeline.last_finish)
 
 

@@ -17,8 +17,9 @@ _NAMED = re.compile(r"(\w+) '(.*?)': (.*)", re.DOTALL)
 
 def assumptions(project: Project) -> Iterator[str]:
     clock, record = Clock(project.calendar), project.record
-    if project.calendar and clock.dated:
-        yield f"Work starts on {long_text(clock.start(0))}. {_working_time(project.calendar)}"
+    if project.own_calendar and clock.dated:
+        said = f"Work starts on {long_text(clock.start(0))}. {_working_time(project.own_calendar)}"
+        yield said + " Some work has a calendar of its own." * project.has_calendars
     if record.status is not None or any(
         e.actual_start is not None for e in record.entries.values()
     ):
@@ -30,6 +31,8 @@ def assumptions(project: Project) -> Iterator[str]:
         more = len(project.resources) - len(shown)
         listed = "; ".join(shown) + (f"; and {more} more" if more else "")
         yield f"No resource is used beyond its limit: {listed}."
+    if tried := [f"{name} {number_text(amount)}" for name, amount in record.capacities.items()]:
+        yield f"This is a trial with other capacities than the file's: {', '.join(tried)}."
 
 
 def in_brief(
@@ -56,9 +59,10 @@ def _working_time(calendar: Calendar) -> str:
     names = [WEEKDAYS[day] for day in days]
     in_a_row = len(days) > 2 and days[-1] - days[0] == len(days) - 1
     week = f"{names[0]} to {names[-1]}" if in_a_row else ", ".join(names)
-    said = (
-        f"The working week is {week}, at {number_text(calendar.minutes_in('day') / 60)} hours a day"
-    )
+    days_worked = f"The working week is {week}"
+    if calendar.rota:
+        days_worked = f"It goes on for {sum(map(bool, calendar.rota))} days in {len(calendar.rota)}"
+    said = f"{days_worked}, at {number_text(calendar.minutes_in('day') / 60)} hours a day"
     if count := len(calendar.holidays):
         said += f", less {count} holiday{'s' * (count > 1)}"
     if count := len(calendar.special_days):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,24 @@ from hiveplan.simulation import Rules, stored_rules
 
 
 class Instructions(NamedTuple):
-    """`general` holds for every activity, and `particular` has a sentence for some of them."""
+    """`manner` holds for every task, and `particular` has a sentence for some of them.
 
-    general: list[str]
+    `waits` says the same by activity, without its name. `order` ranks those that compete.
+    """
+
+    manner: list[str]
     particular: list[str]
+    waits: Mapping[int, str]
+    order: Mapping[int, str]
+
+    @property
+    def general(self) -> list[str]:
+        return self.for_some(self.order)
+
+    def for_some(self, activities: Collection[int]) -> list[str]:
+        order = ", ".join(name for number, name in self.order.items() if number in activities)
+        said = f"When resources are free, start whatever fits, in this order: {order}."
+        return [*self.manner, *[said] * bool(order)]
 
 
 def instructions(result: Result) -> Instructions | None:
@@ -29,6 +44,7 @@ def instructions(result: Result) -> Instructions | None:
     record, activities = result.project.record, result.project.activities
     done = [record.entry(each.name).done >= 1 for each in activities]
     inner = [each for each in range(1, len(names) - 1) if not done[each]]
+    waits = {}
     rules = rules._replace(waits=rules.waits[~np.take(done, rules.waits[:, 0])])
     # A date that has passed holds nothing back.
     now = record.status or 0
@@ -43,22 +59,22 @@ def instructions(result: Result) -> Instructions | None:
         if release > (planned[activity] if on_schedule else now):
             parts.insert(0, f"before {moment}")
         if parts:
+            waits[activity] = f"Not {', nor '.join(parts)}."
             particular.append(f"Do not start {name} {', nor '.join(parts)}.")
         if on_schedule and release < planned[activity]:
             early.append(f"{name} may start early{f', from {moment}' * (release > now)}.")
     ranked = sorted(inner, key=rules.priorities.__getitem__) if len(rules.priorities) else []
-    general = _general(
-        result, [names[each] for each in ranked], on_schedule, len(rules.longest) > 0
-    )
-    return Instructions(general, particular + early)
+    order = {each: names[each] for each in ranked if any(modes[each].demands)}
+    manner = _manner(result, on_schedule, len(rules.longest) > 0)
+    return Instructions(manner, particular + early, waits, order)
 
 
-def _general(result: Result, order: list[str], on_schedule: bool, cautious: bool) -> list[str]:
+def _manner(result: Result, on_schedule: bool, cautious: bool) -> list[str]:
     said = [
-        "Unless a rule says otherwise, start no activity before its planned start, and then as "
+        "Unless a rule says otherwise, start no task before its planned start, and then as "
         "soon as its links allow."
         if on_schedule
-        else "Start each activity as soon as its links and these rules allow, even if that is "
+        else "Start each task as soon as its links and these rules allow, even if that is "
         "before its planned start."
     ]
     if result.project.change_times:
@@ -66,10 +82,6 @@ def _general(result: Result, order: list[str], on_schedule: bool, cautious: bool
             "Start nothing that would lack resources after a fall of capacity if it, and all that "
             f"is under way, took {'the longest estimate' if cautious else 'the planned time'}. "
             "Work that runs into a fall all the same pauses, and is the first to resume."
-        )
-    if order:
-        said.append(
-            f"When resources are free, start whatever fits, in this order: {', '.join(order)}."
         )
     return said
 

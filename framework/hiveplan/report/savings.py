@@ -56,17 +56,21 @@ def print_savings(console: Console, found: WhatIf) -> None:
 def _row(found: WhatIf, trial: Trial) -> dict[str, Any]:
     clock, now = Clock(found.project.calendar), found.present
     plan, frame = trial.plan, trial.frame
+
+    def saved(end: int, before: int) -> float:
+        return clock.own.units(clock.worked(end, before))
+
     comparable = frame and now.frame and frame.shortfall == now.frame.shortfall
     return {
         "capacities": dict(trial.capacities),
         "finish": plan and clock.finish(plan.finish),
-        "saved": plan and now.plan and clock.units(now.plan.finish - plan.finish),
+        "saved": plan and now.plan and saved(plan.finish, now.plan.finish),
         "frame_end": frame and clock.finish(frame.end),
-        "frame_saved": clock.units(now.frame.end - frame.end)
+        "frame_saved": saved(frame.end, now.frame.end)
         if comparable and frame and now.frame
         else None,
         "chance": frame and found.chance and round(found.chance - frame.shortfall, 4),
-        "late": plan and clock.units(plan.lateness),
+        "late": plan and clock.own.units(plan.lateness),
     }
 
 
@@ -106,4 +110,4 @@ def _verdict(found: WhatIf, clock: Clock, rows: list[dict[str, Any]]) -> str:
 
 
 def _amount(clock: Clock, units: float) -> str:
-    return clock.span(units * clock.periods_per_unit) if units else "nothing"
+    return clock.own.span(units * clock.own.periods_per_unit) if units else "nothing"
