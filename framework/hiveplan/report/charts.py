@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hiveplan.floats.timing import Load
 from hiveplan.model.clock import Clock, number_text
 from hiveplan.pipeline.result import Result
 from hiveplan.report.gantt import time_axis
@@ -36,33 +37,33 @@ _MOST_UNCERTAIN = 12
 _BINS = 70
 
 
-def loads(view: StageView, lanes_on_a_page: int = _LANES_ON_A_PAGE) -> list[Plot]:
+def loads(
+    view: StageView, lanes_on_a_page: int = _LANES_ON_A_PAGE, only: Container[str] | None = None
+) -> list[Plot]:
     """The load of each renewable resource that is used, against its capacity."""
     used = [
-        number
-        for number, resource in enumerate(view.project.resources)
-        if resource.steps and any(bar.mode.demands[number] for bar in view.bars)
+        load
+        for load in view.timing.loads
+        if load.uses and (only is None or load.resource.name in only)
     ]
     axis, plots = time_axis(view), []
     for first in range(0, len(used), lanes_on_a_page):
         canvas, lanes = Canvas(), used[first : first + lanes_on_a_page]
         axis.draw(canvas, _TOP, _TOP + _LANE * len(lanes))
-        for lane, number in enumerate(lanes, 1):
-            _draw_load(canvas, view, axis, number, _TOP + _LANE * lane)
-        title = f"Resource load in the {view.stage.name} stage"
-        plots.append(canvas.plot(_TOP + _LANE * len(lanes) + 6, title))
+        for lane, load in enumerate(lanes, 1):
+            _draw_load(canvas, axis, load, _TOP + _LANE * lane)
+        plots.append(canvas.plot(_TOP + _LANE * len(lanes) + 6, "Resource load"))
     return plots
 
 
-def _draw_load(canvas: Canvas, view: StageView, axis: TimeAxis, number: int, floor: int) -> None:
+def _draw_load(canvas: Canvas, axis: TimeAxis, load: Load, floor: int) -> None:
     changes: Counter[int] = Counter()
-    for bar in view.bars:
-        if bar.mode.demands[number]:
-            changes[bar.start] += bar.mode.demands[number]
-            changes[bar.finish] -= bar.mode.demands[number]
+    for use in load.uses:
+        changes[use.begin] += use.amount
+        changes[use.end] -= use.amount
     times, height = sorted(changes), _LANE - 12
     levels = list(itertools.accumulate(changes[time] for time in times))
-    resource = view.project.resources[number]
+    resource = load.resource
     capacities = [step for step in resource.steps if step[0] < axis.last]
     least, most = (pick(level for _, level in capacities) for pick in (min, max))
 

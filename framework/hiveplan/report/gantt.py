@@ -168,8 +168,8 @@ class _Chart:
 
     def _draw_end_buffer(self, canvas: Canvas, top: int) -> None:
         view = self.view
-        canvas.text(4 + self.id_width, top + 13, f"Buffer: {view.clock.span(view.end_buffer)}")
-        left, right = self.axis.x(view.timeline.last_finish), self.axis.x(view.stage.makespan)
+        canvas.text(4 + self.id_width, top + 13, f"Buffer: {view.clock.own.span(view.end_buffer)}")
+        left, right = self.axis.x(view.timeline.last_finish), self.axis.x(view.end)
         canvas.box(left, top + 3, right, _ROW - 6, BUFFER)
 
     def _ends(self, link: Link) -> tuple[int, int]:

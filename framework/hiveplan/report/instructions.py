@@ -15,22 +15,25 @@ from hiveplan.simulation import Rules, stored_rules
 class Instructions(NamedTuple):
     """`manner` holds for every task, and `particular` has a sentence for some of them.
 
-    `waits` says the same by activity, without its name. `order` ranks those that compete.
+    By activity, `holds` has the period and `waits` the events before which it must not start.
+    `order` ranks those that compete for resources.
     """
 
-    manner: list[str]
+    manner: str
+    falls: list[str]
     particular: list[str]
+    holds: Mapping[int, int]
     waits: Mapping[int, str]
     order: Mapping[int, str]
 
     @property
     def general(self) -> list[str]:
-        return self.for_some(self.order)
+        return [self.manner, *self.falls, *self.ranking(self.order)]
 
-    def for_some(self, activities: Collection[int]) -> list[str]:
+    def ranking(self, activities: Collection[int]) -> list[str]:
         order = ", ".join(name for number, name in self.order.items() if number in activities)
         said = f"When resources are free, start whatever fits, in this order: {order}."
-        return [*self.manner, *[said] * bool(order)]
+        return [said] * bool(order)
 
 
 def instructions(result: Result) -> Instructions | None:
@@ -44,7 +47,7 @@ def instructions(result: Result) -> Instructions | None:
     record, activities = result.project.record, result.project.activities
     done = [record.entry(each.name).done >= 1 for each in activities]
     inner = [each for each in range(1, len(names) - 1) if not done[each]]
-    waits = {}
+    holds, waits = {}, {}
     rules = rules._replace(waits=rules.waits[~np.take(done, rules.waits[:, 0])])
     # A date that has passed holds nothing back.
     now = record.status or 0
@@ -55,18 +58,21 @@ def instructions(result: Result) -> Instructions | None:
         name, release = names[activity], releases[activity]
         moment = long_text(clock.interval(release, modes[activity].duration)[0])
         moment = moment if clock.dated else f"{clock.unit} {moment}"
-        parts = [f"until {' and '.join(conditions[activity])}"] if conditions[activity] else []
+        parts = []
+        if conditions[activity]:
+            waits[activity] = " and ".join(conditions[activity])
+            parts.append(f"until {waits[activity]}")
         if release > (planned[activity] if on_schedule else now):
+            holds[activity] = release
             parts.insert(0, f"before {moment}")
         if parts:
-            waits[activity] = f"Not {', nor '.join(parts)}."
             particular.append(f"Do not start {name} {', nor '.join(parts)}.")
         if on_schedule and release < planned[activity]:
             early.append(f"{name} may start early{f', from {moment}' * (release > now)}.")
     ranked = sorted(inner, key=rules.priorities.__getitem__) if len(rules.priorities) else []
     order = {each: names[each] for each in ranked if any(modes[each].demands)}
-    manner = _manner(result, on_schedule, len(rules.longest) > 0)
-    return Instructions(manner, particular + early, waits, order)
+    manner, *falls = _manner(result, on_schedule, len(rules.longest) > 0)
+    return Instructions(manner, falls, particular + early, holds, waits, order)
 
 
 def _manner(result: Result, on_schedule: bool, cautious: bool) -> list[str]:

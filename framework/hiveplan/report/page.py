@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import functools
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from hiveplan import limits
 from hiveplan.files.text import xml_safe
-from hiveplan.model.clock import Clock, long_text, number_text
+from hiveplan.model.clock import Clock, long_text, number_text, short_text
 from hiveplan.pipeline.result import Result
-from hiveplan.report import charts, front, risk
+from hiveplan.report import answers, charts, front, risk
 from hiveplan.report.assumptions import assumptions, in_brief
+from hiveplan.report.comparisons import against_earlier_plan
 from hiveplan.report.gantt import gantt, gantt_pages
 from hiveplan.report.instructions import instructions
-from hiveplan.report.promise import lead
+from hiveplan.report.look_ahead import look_ahead, people
+from hiveplan.report.promise import lead, percent
+from hiveplan.report.s_curve import s_curve
 from hiveplan.report.sentences import sentences
 from hiveplan.report.stage_view import StageView
 from hiveplan.report.svg import Plot
@@ -21,6 +26,7 @@ from hiveplan.report.tornado import tornado
 if TYPE_CHECKING:
     from hiveplan.simulation.summary import Simulation
 
+_MOST_FOLDS = 3
 _PURPOSES = {
     "makespan": "The shortest schedule found, with no allowance for delays.",
     "entropy": "The same order of work, with a buffer after each uncertain activity.",
@@ -36,7 +42,7 @@ _PURPOSES_WITH_A_CHANCE = {
 def report_html(result: Result, simulation: Simulation | None = None) -> str:
     """The self-contained HTML page."""
     views = [StageView(result, stage.name) for stage in result.stages]
-    rules = instructions(result)
+    view, rules = views[-1] if views else None, instructions(result)
     purposes = _PURPOSES | (_PURPOSES_WITH_A_CHANCE if rules else {})
     if result.objectives:
         purposes["makespan"] = f"The best schedule found for {' and '.join(result.objectives)}."
@@ -44,12 +50,20 @@ def report_html(result: Result, simulation: Simulation | None = None) -> str:
         "report.html",
         result,
         views=views,
+        view=view,
+        depths=_depths(view) if view else [],
+        ahead=view and look_ahead(view, rules),
+        people=view and people(view),
+        projects=None,
+        shared=charts.loads(view, only=_shared(view)) if view else [],
+        s_curve=view and not result.front and s_curve(result),
+        tornado=view and not result.front and tornado(result),
         purposes=purposes,
         instructions=rules,
         gantt_pages=gantt_pages,
         loads=charts.loads,
         budgets=_budgets,
-        assumptions=list(assumptions(result.project)),
+        assumptions=[*assumptions(result.project), *answers.basis(result)],
         uncertainty=charts.uncertainty(result),
         simulation=simulation,
         distribution=simulation and charts.distribution(simulation, result.time_frame),
@@ -63,9 +77,8 @@ def task_rows(result: Result, stage: str | None) -> list[dict[str, Any]]:
 
 def notebook_html(result: Result) -> str:
     """What a notebook shows for a result."""
-    views = [StageView(result)] if result.stages else []
-    pages = gantt_pages(views[0]) if views else []
-    return _render("notebook.html", result, views=views, pages=pages, simulation=None)
+    view = StageView(result) if result.stages else None
+    return _render("notebook.html", result, view=view, pages=gantt_pages(view) if view else [])
 
 
 def plots(result: Result, stage: str | None, simulation: Simulation | None) -> dict[str, Plot]:
@@ -81,6 +94,23 @@ def plots(result: Result, stage: str | None, simulation: Simulation | None) -> d
         "distribution": simulation and charts.distribution(simulation, result.time_frame),
     }
     return {name: plot for name, plot in found.items() if plot}
+
+
+def _depths(view: StageView) -> range:
+    """The levels of the outline to which a chart can be folded."""
+    return range(1, min(_MOST_FOLDS + 1, max((bar.level for bar in view.bars), default=1)))
+
+
+def _shared(view: StageView) -> set[str]:
+    """The resources that several projects of a portfolio use."""
+    users = Counter(
+        name
+        for project in view.project.projects
+        for name in {
+            r.name for each in project.activities for r, _ in view.uses(view.bars[each - 1])
+        }
+    )
+    return {name for name, count in users.items() if count > 1}
 
 
 def _budgets(view: StageView) -> list[str]:
@@ -104,10 +134,20 @@ def _render(template: str, result: Result, **values: Any) -> str:
         lstrip_blocks=True,
         finalize=lambda value: xml_safe(value) if type(value) is str else value,
     )
-    environment.filters.update(date=long_text, number=number_text)
+    clock = Clock(result.project.calendar)
+    environment.filters.update(
+        date=long_text,
+        day=functools.partial(short_text, with_year=True),
+        short=short_text,
+        number=number_text,
+        units=lambda periods: number_text(clock.own.units(periods)),
+        percent=percent,
+    )
     return environment.get_template(template).render(
         result=result,
-        clock=Clock(result.project.calendar),
+        clock=clock,
+        answers=answers,
+        against_earlier_plan=against_earlier_plan,
         sentences=sentences(result),
         lead=lead(result),
         in_brief=in_brief,

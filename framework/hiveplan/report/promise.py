@@ -79,7 +79,7 @@ def _drivers(result: Result, forecast: Forecast) -> list[str]:
         for each in drivers
     )
     said = [f"Most of the delay at {forecast.level:.0%} comes from {listed}."] * bool(drivers)
-    if _from_history(stored_uncertainty(result.recipe), project):
+    if from_history(stored_uncertainty(result.recipe), project):
         said.append(
             "To narrow these dates, give the few tasks that matter most three estimates: "
             "the shortest, the most probable and the longest duration."
@@ -94,22 +94,25 @@ def rounded_span(clock: Clock, periods: float) -> str:
 def _frame(result: Result, promise: Promise, rests_on: str) -> list[str]:
     clock = Clock(result.project.calendar)
     manner = "the site keeps the rules below" if promise.rules else "nothing starts early"
-    # "At least 99%" would not show how it falls short of 99.9%.
-    close = promise.falls_short and promise.confidence >= 0.99
-    chance = f"{promise.confidence * 1000 // 1 / 10}%" if close else percent(promise.confidence)
     said = (
         f"the project is finished {by(clock, promise.end)} with a chance of "
-        f"{chance}, if {manner} and {rests_on}."
+        f"{stated_chance(promise)}, if {manner} and {rests_on}."
     )
     if promise.asked is None or not promise.falls_short:
         return [said[0].upper() + said[1:]]
     asked = f"{100 * promise.asked:g}%"
     opening = f"A chance of {asked} {'is' if promise.needed else 'was'} out of reach"
     if promise.needed is None:
-        return [f"{opening}: {said}", *_obstacles(result, promise)]
+        return [f"{opening}: {said}", *obstacles(result, promise)]
     which = "with that chance" if promise.unbroken >= promise.asked else "at all safely"
     late = f"It would be finished {which} only {by(clock, promise.needed)}, after the deadline."
-    return [f"{opening} by the deadline: {said}", late, *_obstacles(result, promise)]
+    return [f"{opening} by the deadline: {said}", late, *obstacles(result, promise)]
+
+
+def stated_chance(promise: Promise) -> str:
+    # "At least 99%" would not show how it falls short of 99.9%.
+    close = promise.falls_short and promise.confidence >= 0.99
+    return f"{promise.confidence * 1000 // 1 / 10}%" if close else percent(promise.confidence)
 
 
 def comparison(result: Result) -> list[str]:
@@ -130,7 +133,7 @@ def assumption(model: Mapping[str, Any], project: Project) -> str:
     together = f"have a correlation of {correlation:g}" if correlation else "are independent"
     said = f"follow the distribution '{model['distribution'].get('name')}' and {together}"
     risks = ", with the plan's risks" * bool(project.risks)
-    if not _from_history(model, project):
+    if not from_history(model, project):
         return f"durations {said}{risks}"
     count = estimator["projects"]
     as_before = f"depart from the plan as on {count} finished project{'s' * (count != 1)}"
@@ -142,7 +145,7 @@ def assumption(model: Mapping[str, Any], project: Project) -> str:
     return f"durations {as_before}{risks}"
 
 
-def _from_history(model: Mapping[str, Any], project: Project) -> bool:
+def from_history(model: Mapping[str, Any], project: Project) -> bool:
     """An estimator says so by the number of `projects` that it rests on."""
     modes = (mode for activity in project.activities for mode in activity.modes)
     return "projects" in model["estimator"] and any(m.duration and m.longest is None for m in modes)
@@ -166,7 +169,7 @@ def percent(chance: float) -> str:
     return f"{whole}%" if whole else "under 1%"
 
 
-def _obstacles(result: Result, promise: Promise) -> list[str]:
+def obstacles(result: Result, promise: Promise) -> list[str]:
     if promise.unbroken >= (promise.asked or 0) and promise.needed is not None:
         return []
     names = {number: each.name for number, each in enumerate(result.project.activities)}

@@ -110,7 +110,10 @@ class StageView:
         self.result, self.project, self.stage = result, result.project, result.stage(stage)
         self.clock = Clock(self.project.calendar)
         self.timeline = Timeline(self.project, self.stage.schedule, self.clock)
-        self.end_buffer = max(0, self.stage.makespan - self.timeline.last_finish)
+        promise = self.stage.promise if self.stage is result.stages[-1] else None
+        self.end = max(self.stage.makespan, promise.end if promise else 0)
+        """Where the buffer after the last task ends."""
+        self.end_buffer = max(0, self.clock.worked(self.timeline.last_finish, self.end))
 
     @functools.cached_property
     def timing(self) -> Timing:

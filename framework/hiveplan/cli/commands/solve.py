@@ -15,14 +15,12 @@ from hiveplan.cli.output import console, note_rules, warn, warnings_in_one_line
 from hiveplan.model.capacities import with_capacities
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.interrupts import uninterrupted
-from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.running import run_recipe
 from hiveplan.recipes.overrides import parse_setting
 from hiveplan.recipes.recipe import UNNAMED, load_recipe
 from hiveplan.report.assumptions import in_brief
 from hiveplan.report.progress import ProgressBar
 from hiveplan.report.terminal import print_result
-from hiveplan.simulation import simulate
 
 
 def command(
@@ -123,15 +121,6 @@ def command(
             write_exports(result, exports or [])
     finally:
         if report is not None:
-            _write_report(result, report)
+            with uninterrupted(), contextlib.redirect_stdout(sys.stderr):
+                result.report(report)
     raise typer.Exit(0 if result.stages else 1)
-
-
-def _write_report(result: Result, path: Path) -> None:
-    simulation = None
-    # Whoever interrupts does not want to wait for a simulation.
-    if result.stages and not result.interrupted:
-        with contextlib.suppress(KeyboardInterrupt), contextlib.redirect_stdout(sys.stderr):
-            simulation = simulate(result)
-    with uninterrupted():
-        result.report(path, simulation)
