@@ -25,6 +25,13 @@ class _Reasons:
         self._project, self._was, self._clock = project, baseline.spans, Clock(project.calendar)
         self._timing, self._timeline = Timing(project, schedule), Timeline(project, schedule)
         self._drivers = drivers(self._timing)
+        self._origins: dict[int, int] = {}
+        for each in sorted(
+            range(len(self._was)), key=lambda n: (schedule.starts[n], self._timing.finishes[n])
+        ):
+            if self._drivers[each] and self._is_pushed(each):
+                before = self._driver(each).activity or 0
+                self._origins[each] = self._origins.get(before, before)
 
     def of(self, move: Move) -> str:
         activity = self._project.numbers[move.name]
@@ -32,13 +39,29 @@ class _Reasons:
             return "That is when it really started."
         if move.after < move.before:
             return self._sooner(activity, move)
-        # Of several that drive it, one that has itself changed explains most.
-        driver = max(self._drivers[activity], key=lambda each: bool(self._news(each)))
+        driver = self._driver(activity)
         if driver.ready <= move.before:
             return "It could start as before. The new plan leaves more room for delays ahead of it."
         spare = self._timing.counted_in(activity).between(driver.ready, move.after)
         room = f" The plan leaves {self._clock.own.span(spare)} spare after that." * bool(spare)
-        return f"{self._later(driver, move)}.{room}"
+        return f"{self._later(driver, move)}.{self._origin(driver)}{room}"
+
+    def _origin(self, driver: Driver) -> str:
+        """Where a delay that was only handed on began."""
+        origin = self._origins.get(driver.activity or 0)
+        change = origin and self._change(origin, at_finish=True)
+        return (
+            f" It goes back to {self._name(origin)}, which {change}." if origin and change else ""
+        )
+
+    def _is_pushed(self, activity: int) -> bool:
+        """Whether it starts later because another task changed."""
+        was, driver = self._was[activity], self._driver(activity)
+        return was is not None and driver.ready > was[0] and bool(self._news(driver))
+
+    def _driver(self, activity: int) -> Driver:
+        """Of several, one that has itself changed explains most."""
+        return max(self._drivers[activity], key=lambda each: bool(self._news(each)))
 
     def _later(self, driver: Driver, move: Move) -> str:
         other, news = self._name(driver.activity or 0), self._news(driver)

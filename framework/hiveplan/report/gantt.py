@@ -27,7 +27,7 @@ from hiveplan.report.svg import (
 )
 
 _ROW, _TOP = 18, 44
-_ROWS_ON_A_PAGE = 50
+_ROWS_ON_A_PAGE = 64
 _MODE_WIDTH, _INDENT, _DEEPEST_INDENT = 62, 9, 5
 _MOST_ID_CELLS = 10
 # In a network denser than this, only the links that hold a task back are drawn.

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import functools
 from collections import Counter
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from hiveplan import limits
 from hiveplan.files.text import xml_safe
 from hiveplan.model.clock import Clock, long_text, number_text, short_text
 from hiveplan.pipeline.result import Result
+from hiveplan.recipes.uncertainty import stored_uncertainty
 from hiveplan.report import answers, charts, front, risk
 from hiveplan.report.assumptions import assumptions, in_brief
 from hiveplan.report.comparisons import against_earlier_plan
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from hiveplan.simulation.summary import Simulation
 
 _MOST_FOLDS = 3
+_MODEL = ("distribution", "estimator", "correlation")
 _PURPOSES = {
     "makespan": "The shortest schedule found, with no allowance for delays.",
     "entropy": "The same order of work, with a buffer after each uncertain activity.",
@@ -43,6 +46,11 @@ def report_html(result: Result, simulation: Simulation | None = None) -> str:
     """The self-contained HTML page."""
     views = [StageView(result, stage.name) for stage in result.stages]
     view, rules = views[-1] if views else None, instructions(result)
+    repeats = simulation is not None and _repeats_the_promise(result, simulation)
+    if simulation and repeats:
+        # Other scenarios would give the first page's chances a second value.
+        others = simulation.stages[:-1]
+        simulation = replace(simulation, stages=others) if others else None
     purposes = _PURPOSES | (_PURPOSES_WITH_A_CHANCE if rules else {})
     if result.objectives:
         purposes["makespan"] = f"The best schedule found for {' and '.join(result.objectives)}."
@@ -66,6 +74,7 @@ def report_html(result: Result, simulation: Simulation | None = None) -> str:
         assumptions=[*assumptions(result.project), *answers.basis(result)],
         uncertainty=charts.uncertainty(result),
         simulation=simulation,
+        repeats=repeats,
         distribution=simulation and charts.distribution(simulation, result.time_frame),
     )
 
@@ -94,6 +103,16 @@ def plots(result: Result, stage: str | None, simulation: Simulation | None) -> d
         "distribution": simulation and charts.distribution(simulation, result.time_frame),
     }
     return {name: plot for name, plot in found.items() if plot}
+
+
+def _repeats_the_promise(result: Result, simulation: Simulation) -> bool:
+    promise, model = result.promise, stored_uncertainty(result.recipe)
+    return (
+        promise is not None
+        and simulation.starts is None
+        and (simulation.deadline, simulation.stages[-1].policy) == (promise.end, promise.policy)
+        and all(getattr(simulation, key) == model[key] for key in _MODEL)
+    )
 
 
 def _depths(view: StageView) -> range:

@@ -183,5 +183,8 @@ def obstacles(result: Result, promise: Promise) -> list[str]:
         said.append(f"The lags in the way: {', '.join(lags)}{more}.")
     if result.project.change_times and result.forecast and result.forecast.never:
         never = rate(result.forecast.never)
-        said.append(f"In {never} of runs it never finishes, as a resource has gone for good.")
+        steps = {each.name: each.steps for each in result.project.resources if each.steps}
+        gone = [name for name, own in steps.items() if own[-1][1] < max(n for _, n in own)]
+        lacking = " or ".join(gone[:_MOST_NAMED]) or "a resource"
+        said.append(f"In {never} of runs it never finishes, as {lacking} has gone for good.")
     return said

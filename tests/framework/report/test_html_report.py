@@ -18,7 +18,7 @@ from tests.support.plans import (
 
 MEASURE = """
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-const labels = all("section.stage:first-of-type .gantt svg svg[x='4']");
+const labels = all(".tasks .gantt svg svg[x='4']");
 const boxes = labels.map(label => label.querySelector("text").getBoundingClientRect());
 return {
   title: document.title,
@@ -43,7 +43,7 @@ def test_awkward_names_are_shown_as_typed_and_never_run(tmp_path):
     assert page["title"] == f"{AWKWARD_NAMES[0]}: schedule"
     assert sorted(page["names"]) == sorted(page["tips"]) == sorted(AWKWARD_NAMES)
     assert (page["foreign"], page["overflow"], page["overlapping"]) == (0, 0, 0)
-    assert page["sections"] == ["stage", "schedule", "uncertainty", "simulation", "stages"]
+    assert page["sections"] == ["ahead", "delays", "stage", "schedule", "method"]
 
 
 @needs_browser
@@ -60,13 +60,19 @@ def test_300_activities_stay_legible_and_fit_printed_pages(tmp_path):
     assert page["tallest"] < 1.3
 
 
-def test_solve_writes_the_report_with_its_distribution(tmp_path):
+def test_solve_writes_the_report_with_its_chances(tmp_path):
     plan, report = EXAMPLES / "footbridge.yaml", tmp_path / "r.html"
     printed = run("solve", plan, "--evaluations", 900, "--json", "--report", report).json
     last = date.fromisoformat(printed["time_frame_dates"][1])
     page = report.read_text()
     assert 0 < page.index(f"{last.day} {last:%b %Y}") < page.index("<svg")
-    for part in ("distribution of the project", "Critical chain", "Buffer", "capacity 6", "P80"):
+    for part in (
+        "chance of being finished",
+        "Critical chain",
+        "Buffer",
+        "capacity 6",
+        "80% likely",
+    ):
         assert part in page
 
 

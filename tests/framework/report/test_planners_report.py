@@ -12,19 +12,20 @@ from tests.support.plans import EXAMPLES, quickly, read_text
 LAYOUT = """
 const all = query => [...document.querySelectorAll(query)];
 const top = query => document.querySelector(query).getBoundingClientRect().top;
-const charts = all("section.stage svg").filter(each => each.textContent.includes("Critical chain"));
+const charts = all(".tasks svg").filter(each => each.textContent.includes("Critical chain"));
 const texts = charts.flatMap(chart => [...chart.querySelectorAll("text")]);
 const outside = texts.filter(each => {
   const box = each.getBoundingClientRect(), chart = each.ownerSVGElement.getBoundingClientRect();
   return box.left < chart.left - 1 || box.right > chart.right + 1;
 });
 return {
-  tops: ["#finish", "#assumptions", "section.stage", "#schedule"].map(top),
+  tops: ["#finish", "#assumptions", "#ahead", "section.stage", "#schedule"].map(top),
   overflow: document.documentElement.scrollWidth - innerWidth,
   ids: all("#schedule tbody tr").map(row => row.cells[0].textContent),
   labels: texts.map(each => each.textContent),
   links: all("section.stage path.link").length,
   outside: outside.length,
+  folded: all(".folded[open] svg svg text").map(each => each.firstChild.textContent),
 };
 """
 
@@ -58,6 +59,9 @@ def test_the_answer_comes_first_and_the_outline_is_kept(plan, tmp_path):
     assert page["ids"] == ids and set(ids) <= set(page["labels"])
     assert "status date" in page["labels"] and any(year in each for each in page["labels"])
     assert page["links"] >= len(project.activities) - 3
+    assert page["folded"] == list(
+        dict.fromkeys(each.sections[0].name for each in project.record.entries.values())
+    )
     assert page["overflow"] <= 0 and page["outside"] == 0
 
 

@@ -65,6 +65,15 @@ def test_each_kind_of_reason(change, name, why):
     assert why in {move.name: move.why for move in replan(change).moved}[name]
 
 
+def test_a_delay_that_is_handed_on_names_where_it_began():
+    first = read_text("activities: {A: 1, B: {duration: 1, after: A}, C: {duration: 1, after: B}}")
+    later = read_text("activities: {A: 3, B: {duration: 1, after: A}, C: {duration: 1, after: B}}")
+    assert quickly(later, "makespan", start_from=quickly(first, "makespan")).moved[-1].why == (
+        "It follows 'B', which finishes 2 days later. "
+        "It goes back to 'A', which takes 2 days longer."
+    )
+
+
 def test_starts_are_kept_on_several_calendars():
     text = FIRST.replace("name: Pour,", "name: Pour, calendar: six,")
     project = read_text(text)
