@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from hiveplan.simulation.summary import Simulation
 
 _MOST_FOLDS = 3
-_MODEL = ("distribution", "estimator", "correlation")
 _PURPOSES = {
     "makespan": "The shortest schedule found, with no allowance for delays.",
     "entropy": "The same order of work, with a buffer after each uncertain activity.",
@@ -111,7 +110,9 @@ def _repeats_the_promise(result: Result, simulation: Simulation) -> bool:
         promise is not None
         and simulation.starts is None
         and (simulation.deadline, simulation.stages[-1].policy) == (promise.end, promise.policy)
-        and all(getattr(simulation, key) == model[key] for key in _MODEL)
+        and simulation.correlation == model["correlation"]
+        and simulation.distribution.items() >= model["distribution"].items()
+        and simulation.estimator.items() >= model["estimator"].items()
     )
 
 

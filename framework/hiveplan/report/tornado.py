@@ -23,7 +23,7 @@ def tornado(result: Result) -> Plot | None:
         canvas.name(4, top + 13, LEFT - 14, f"Risk: {name}" if kind == "risk" else name)
         canvas.box(LEFT, top + 3, right, 13, BUFFER if kind == "risk" else WORK)
         note = rounded_span(clock, max(saving, 0))
-        if mean_saving > saving:
+        if round(clock.units(mean_saving), 1) > round(clock.units(saving), 1):
             note += f", but {round(clock.units(mean_saving), 1):g} on average"
         if kind == "activity":
             note += f"; critical in {forecast.criticality[project.numbers[name]]:.0%}"
