@@ -30,6 +30,7 @@ from hiveplan.arrays.supply import check_budgets, within_capacity
 from hiveplan.arrays.working import (
     arc_allows,
     finish_of,
+    next_pause,
     next_work,
     start_allowed,
     time_of,
@@ -89,6 +90,7 @@ __all__ = [
     "ints",
     "kernel",
     "new_paths",
+    "next_pause",
     "next_work",
     "random_stream",
     "renewable_work",

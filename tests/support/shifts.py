@@ -17,7 +17,7 @@ from hiveplan_plugins.planning.document import read_document
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 START = date(2027, 3, 3)
-HORIZON = 800
+HORIZON = 1600
 # With shifts, a period is six hours. A shift is its first period and the one after its last.
 SHIFTS = {
     "06:00-18:00": (1, 3),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from hiveplan import Problem, sound_for
@@ -19,10 +21,33 @@ def resource_work(problem: Problem) -> int:
     # Start-to-start lags can let an activity finish after the project's end. Only the part that
     # its tail keeps inside the makespan counts.
     inside = np.clip(_least_tails(problem), 0, network.durations)
+    if problem.project.has_calendars:
+        inside = network.durations * _finishes_inside(problem)
     work = (network.demands * inside[:, :, None]).min(axis=1).astype(object).sum(axis=0)
     pairs = zip(work.tolist(), network.capacities.tolist(), strict=True)
     step = time_step(problem)
-    return step * max((-(-total // (step * most)) for total, most in pairs if most), default=0)
+    needed = [step * -(-total // (step * most)) if most else 0 for total, most in pairs]
+    return max(_elapsed(problem, needed) if problem.project.has_calendars else needed, default=0)
+
+
+def _elapsed(problem: Problem, needed: list[int]) -> Iterator[int]:
+    """When each resource has had that much working time, unless its calendar is ignored."""
+    project, users = problem.project, problem.network.demands.any(axis=1)
+    ignoring = np.array([each.ignores_resource_calendars for each in project.activities])
+    renewable = (each for each in project.resources if each.capacity is not None)
+    for resource, work, ignored in zip(renewable, needed, users[ignoring].any(axis=0), strict=True):
+        yield project.working_times.of([] if ignored else [resource.calendar]).finish(0, work)
+
+
+def _finishes_inside(problem: Problem) -> np.ndarray:
+    """By activity and mode, whether a link from its finish keeps that before the end."""
+    network, inside = problem.network, np.zeros(problem.network.durations.shape, bool)
+    tails = (network.lags + _least_tails(problem)[network.targets][:, None, :]).min(axis=2)
+    after = (tails >= network.durations[network.sources]) & (
+        network.calendars.from_finish[:, None] > 0
+    )
+    np.logical_or.at(inside, network.sources, after)
+    return inside
 
 
 def _least_tails(problem: Problem) -> np.ndarray:
