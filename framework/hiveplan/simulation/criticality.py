@@ -36,8 +36,8 @@ class _Trace(NamedTuple):
     critical: Ints2D
     stack: Ints
     calendars: Calendars
-    counted: Ints  # with several calendars, that of each edge
-    of_work: Ints  # and that of each activity
+    counted: Ints2D
+    of_work: Ints
 
 
 def on_critical_chain(execution: Execution, starts: Floats2D, overruns: Floats2D) -> Ints2D:
@@ -55,7 +55,7 @@ def on_critical_chain(execution: Execution, starts: Floats2D, overruns: Floats2D
         ints(starts.shape[1], size),
         ints(size),
         _ONE_CALENDAR if site is None else site.calendars,
-        ints(0) if site is None else site.counted,
+        ints(0, 2) if site is None else site.counted,
         ints(0) if site is None else site.of_work,
     )
     _trace_back(trace)
@@ -85,9 +85,7 @@ def _allowed_on_calendars(trace: _Trace, scenario: int, edge: int) -> float:
     work = work_by(calendars, on, _finish(trace, scenario, target))
     work -= work_by(calendars, on, trace.starts[scenario, target])
     leaves = _finish(trace, scenario, source) if edges[edge, FROM_FINISH] else start
-    time = edge_allows(
-        calendars, edges, edge, trace.counted[edge], trace.probable, leaves, on, work
-    )
+    time = edge_allows(calendars, edges, edge, trace.counted, trace.probable, leaves, on, work)
     return min(time, start + trace.caps[edge])
 
 

@@ -101,7 +101,7 @@ def _find_ready(site: Site, activity: int) -> None:
 @subroutine
 def _allowed(site: Site, edge: int) -> float:
     source, target = site.edges[edge, SOURCE], site.edges[edge, TARGET]
-    leaves, counted, on = site.starts[source], site.counted[edge], site.on[target]
+    leaves, counted, on = site.starts[source], site.counted, site.on[target]
     if site.edges[edge, FROM_FINISH]:
         leaves = _NEVER if site.blocked[source] else site.finishes[source]
     work = site.work[target]

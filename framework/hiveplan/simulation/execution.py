@@ -71,8 +71,8 @@ class Execution(NamedTuple):
     caps: Floats | None = None
     site: Site | None = None
     risks: Risks | None = None
-    counted: Ints | None = None
-    """With several calendars, the one on which each of the `checked` lags counts."""
+    counted: Ints2D | None = None
+    """With several calendars, how each of the `checked` lags counts."""
 
     def run(self, shares: Floats2D) -> Runs:
         """`shares` holds a number in [0, 1) for each activity, then each risk, and scenario."""
@@ -100,7 +100,8 @@ class Execution(NamedTuple):
         if self.site is None or self.counted is None:
             kernel.count_breaks(self.checked, overruns, starts, broken, breaks)
         else:
-            edges = self.site.calendars, self.checked, self.counted, self.site.probable
+            site = self.site
+            edges = site.calendars, self.checked, self.counted, site.of_work, site.probable
             count_breaks_on_calendars(*edges, overruns, starts, broken, breaks)
         kernel.sum_shifts(self.planned, starts, shifts)
         return Runs(starts[-1].copy(), shifts / max(1, size - 2), broken, breaks)
@@ -145,8 +146,8 @@ def execution_of(problem: Problem, modes: Ints, planned: Ints, rules: Rules) -> 
     caps = np.concatenate([np.full(len(edges) - len(waits), math.inf), wait_caps])
     by_target = np.argsort(ranks[edges[:, TARGET]], kind="stable")
     edges, caps = edges[by_target], caps[by_target]
-    calendars, several = links.calendars(modes), problem.project.has_calendars
-    counted = np.concatenate([calendars[kept], ints(len(waits))])[by_target]
+    calendars, several = links.counting(modes), problem.project.has_calendars
+    counted = np.concatenate([calendars[kept], ints(len(waits), 2)])[by_target]
     unsure = links.minimum & ~kept
     if problem.project.change_times or several:
         # An edge that foresees a finish does not foresee a pause.

@@ -51,12 +51,14 @@ class Links:
             self._modes, self._latest = modes.tobytes(), edges
         return self._latest
 
-    def calendars(self, modes: Ints) -> Ints:
-        """The calendar that counts each lag. A minimum lag of 0 only keeps its ends in order."""
+    def counting(self, modes: Ints) -> Ints2D:
+        """Each lag's calendar, and whether its target's finish includes the time off after it."""
         calendars = self._network.calendars
         if not calendars.several:
-            return np.zeros_like(self._numbers)
-        return np.where(self._stated(modes) | calendars.maximum, calendars.of_arcs, ALWAYS)
+            return np.zeros((len(self._numbers), 2), np.int64)
+        # A minimum lag of 0 only keeps its ends in order.
+        own = np.where(self._stated(modes) | calendars.maximum, calendars.of_arcs, ALWAYS)
+        return np.column_stack((own, calendars.time_off))
 
     def edges_at(self, modes: Ints, starts: Ints) -> Ints2D:
         """The edges with their lags in elapsed time, as those are from these starts."""

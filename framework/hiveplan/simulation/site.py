@@ -45,7 +45,7 @@ class Site(NamedTuple):
     times: Floats  # row `k` of `capacities` holds from `times[k]` on
     capacities: Ints2D
     calendars: Calendars
-    counted: Ints  # the calendar of each edge's lag
+    counted: Ints2D  # each edge's row of `Links.counting`
     of_modes: Ints  # each activity's calendar
     of_work: Ints  # the same, but for a milestone that is given some work
     rests: Ints
@@ -84,7 +84,7 @@ def completed(problem: Problem, modes: Ints, rules: Rules) -> Rules:
 
 
 def new_site(
-    problem: Problem, modes: Ints, rules: Rules, edges: Ints2D, caps: Floats, counted: Ints
+    problem: Problem, modes: Ints, rules: Rules, edges: Ints2D, caps: Floats, counted: Ints2D
 ) -> Site:
     network, size, bounds = problem.network, problem.size, np.arange(problem.size + 1)
     probable = problem.chosen(network.durations, modes)

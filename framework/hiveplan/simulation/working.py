@@ -11,6 +11,8 @@ from hiveplan.jit.arrays import Floats2D, Ints, Ints2D
 from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.simulation.kernel import TOLERANCE
 
+# The columns of `Links.counting`.
+_CALENDAR, _TIME_OFF = range(2)
 _FAR = 1e15
 # An error of rounding must not carry the last of some work over a weekend.
 _SLIVER = TOLERANCE / 10
@@ -67,23 +69,21 @@ def edge_allows(
     calendars: Calendars,
     edges: Ints2D,
     edge: int,
-    counted: int,
+    counted: Ints2D,
     probable: Ints,
     leaves: float,
     calendar: int,
     work: float,
 ) -> float:
-    """The earliest start for a target with this `work` on `calendar`, if the edge `leaves` then.
-
-    Its lag is `counted` on another calendar.
-    """
-    lag = _stated_lag(edges, edge, probable)
-    time = done_at(calendars, counted, work_by(calendars, counted, leaves) + lag)
+    """The earliest start for a target with this `work` on `calendar`, if the edge `leaves` then."""
+    lag, own = _stated_lag(edges, edge, probable), counted[edge, _CALENDAR]
+    time = done_at(calendars, own, work_by(calendars, own, leaves) + lag)
     if not edges[edge, TO_FINISH] or work <= 0:
         return time
     worked = work_by(calendars, calendar, time)
     # To finish after some time off, it keeps a period of work for then, as a schedule does.
-    worked += done_at(calendars, calendar, worked) < time - _SLIVER
+    if not counted[edge, _TIME_OFF]:
+        worked += done_at(calendars, calendar, worked) < time - _SLIVER
     return goes_on_at(calendars, calendar, worked - work)
 
 
@@ -91,7 +91,8 @@ def edge_allows(
 def count_breaks_on_calendars(
     calendars: Calendars,
     edges: Ints2D,
-    counted: Ints,
+    counted: Ints2D,
+    of_work: Ints,
     probable: Ints,
     overruns: Floats2D,
     starts: Floats2D,
@@ -107,7 +108,9 @@ def count_breaks_on_calendars(
                 leaves += probable[source] + overruns[source, scenario]
             if edges[edge, TO_FINISH]:
                 arrives += probable[target] + overruns[target, scenario]
-            needed = work_by(calendars, counted[edge], leaves) + lag
-            broken = needed > work_by(calendars, counted[edge], arrives) + TOLERANCE
+            if counted[edge, _TIME_OFF]:
+                arrives = on_duty_from(calendars, of_work[target], arrives)
+            needed = work_by(calendars, counted[edge, _CALENDAR], leaves) + lag
+            broken = needed > work_by(calendars, counted[edge, _CALENDAR], arrives) + TOLERANCE
             by_scenario[scenario] += broken
             by_edge[edge] += broken

@@ -32,7 +32,7 @@ def resource_work(problem: Problem) -> int:
 
 def _elapsed(problem: Problem, needed: list[int]) -> Iterator[int]:
     """When each resource has had that much working time, unless its calendar is ignored."""
-    project, users = problem.project, problem.network.demands.any(axis=1)
+    project, users = problem.project, problem.network.demands.max(axis=1)
     ignoring = np.array([each.ignores_resource_calendars for each in project.activities])
     renewable = (each for each in project.resources if each.capacity is not None)
     for resource, work, ignored in zip(renewable, needed, users[ignoring].any(axis=0), strict=True):
