@@ -4,6 +4,7 @@ from hiveplan.arrays.graph import topological_order
 from hiveplan.files.spreadsheets import csv_bytes, require_openpyxl, xlsx_bytes
 from hiveplan.files.text import xml_safe
 from hiveplan.model.links import Link, links_of
+from hiveplan.model.project_file import project_document
 from hiveplan.report.front import front_plot, front_table
 from hiveplan.report.gantt import gantt
 from hiveplan.report.page import notebook_html, plots, report_html, task_rows
@@ -21,6 +22,7 @@ __all__ = [
     "links_of",
     "notebook_html",
     "plots",
+    "project_document",
     "report_html",
     "require_openpyxl",
     "task_rows",

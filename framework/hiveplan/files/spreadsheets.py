@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import io
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
@@ -12,6 +13,7 @@ from hiveplan.errors import InputError
 from hiveplan.files.tables import csv_text
 from hiveplan.files.text import plain, xml_safe
 
+_CELL_TEXT = re.compile(r"[^\n\t]+")
 Rows = Sequence[Sequence[Any]]
 
 
@@ -52,7 +54,9 @@ def xlsx_bytes(sheets: Mapping[str, Rows], header_line: int = 1) -> bytes:
 
 
 def _fill(cell: Any, value: Any) -> None:
-    cell.value = xml_safe(value) if isinstance(value, str) else value
+    cell.value = (
+        _CELL_TEXT.sub(lambda each: xml_safe(each[0]), value) if isinstance(value, str) else value
+    )
     if isinstance(value, str):
         # openpyxl takes `=...` for a formula and `#N/A` for an error.
         cell.data_type, cell.number_format = "s", "@"

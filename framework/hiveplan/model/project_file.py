@@ -33,7 +33,7 @@ _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 
 def write(project: Project, path: str | PathLike[str]) -> None:
     """Write any project as YAML, or as JSON if the name ends in `.json`."""
-    document = _Writer(project).document()
+    document = project_document(project)
     if Path(path).suffix.lower() == ".json":
         text = json.dumps(document, ensure_ascii=False, indent=1) + "\n"
         text = _UNPRINTABLE.sub(lambda found: json.dumps(found[0])[1:-1], text)
@@ -42,6 +42,11 @@ def write(project: Project, path: str | PathLike[str]) -> None:
         dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
         text = yaml.dump(document, Dumper=dumper, default_flow_style=None, **options)
     write_atomically(path, text)
+
+
+def project_document(project: Project) -> dict[str, Any]:
+    """What `write` stores, as plain data."""
+    return _Writer(project).document()
 
 
 class _Writer:

@@ -16,6 +16,7 @@ from hiveplan_plugins.planning.plan import Plan
 
 ELAPSED = "elapsed time is counted as the same number of working hours, days or weeks"
 _WEEKS_IN_A_MONTH = 4
+_EXACT_DECIMALS = 5
 # Project marks a duration that is only an estimate with a question mark.
 _SPAN = re.compile(r"~?(.{0,40}?[0-9][.]?) ?([^\W\d_](?:[^\W\d_]| ){0,20})?(?:\(s\))?[.?]{0,2}")
 _TERM = re.compile(r"([0-9][0-9.,]{0,20}) ?([^\W\d_]{1,20}),? ?")
@@ -54,7 +55,9 @@ class Notation:
             if each == "month":
                 number, each = number * _WEEKS_IN_A_MONTH, "week"
             total += number * self.plan.calendar.minutes_in("day" if each == "period" else each)
-        return self.plan.whole_minutes(total, task)
+        # A spreadsheet holds a third of a day only as 0.333333333333333.
+        near = round(total, _EXACT_DECIMALS)
+        return self.plan.whole_minutes(near if near.denominator == 1 else total, task)
 
     def clock_minutes(self, text: str) -> int | None:
         """The length of an elapsed span such as `2ed`. None for others, or without dates."""
@@ -62,6 +65,11 @@ class Notation:
         if not terms or not all(elapsed for _, _, elapsed in terms):
             return None
         return round(sum(number * _CLOCK_MINUTES[unit] for number, unit, _ in terms))
+
+    def marks_elapsed(self, text: str) -> bool:
+        """Whether any span in the text may be elapsed time."""
+        units = (_unit(word, self.language) for _, word in _TERM.findall(text))
+        return any(unit and unit[1] for unit in units) or bool(re.search(r"\be[0-9]", text))
 
     def _terms(self, text: str) -> list[tuple[Fraction, str, bool]]:
         """Each number in a span, with its unit or '', and whether that is elapsed time."""
@@ -91,7 +99,10 @@ class Notation:
         return minutes
 
     def lag(self, text: str, predecessor: Task, successor: Task) -> Lag:
-        """A span, or a percentage of the predecessor's duration."""
+        """A span, a percentage of the predecessor's duration, or `[1d 2d/3d 4d]` by their modes."""
+        if text[0] + text[-1] == "[]":
+            rows = (row.split() for row in text[1:-1].split("/"))
+            return [[self.minutes(each, successor.name) for each in row] for row in rows]
         if not text.endswith("%"):
             return self.minutes(text, successor.name)
         percent = Fraction(parse_number(text[:-1], self.decimal))

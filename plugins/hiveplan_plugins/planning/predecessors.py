@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from hiveplan import InputError
-from hiveplan.reading import unknown_name
+from hiveplan.reading import ELAPSED, LINK_KINDS, unknown_name
 from hiveplan_plugins.planning import words
 from hiveplan_plugins.planning.notation import Notation
 from hiveplan_plugins.planning.parts import Task, TaskLink
+from hiveplan_plugins.planning.settings import counting_on
 
-_SPAN = r"[0-9.,]{1,20} ?(?:[^\W\d_]{1,12}\.?|%)?\??"
-_MAXIMUM = re.compile(rf" ?\(?max(?:imum)?[ .:=]{{0,2}}([+-]? ?{_SPAN})\)?$", re.IGNORECASE)
+_SPAN = r"[0-9.,]{1,20} ?(?:(?!only)[^\W\d_]{1,12}\.?|%)?\??"
+_BY_MODES = r"\[[^\[\]]*\]"
+_NONE = "none"
+_MAXIMUM = re.compile(
+    rf" ?\(?max(?:imum)?[ .:=]{{0,2}}(?:([+-]?) ?({_SPAN}|{_BY_MODES}))\)?( only)?$", re.IGNORECASE
+)
 _LAG = re.compile(
-    rf" ?([+\u2212\u2013-]) ?((?:[0-9]{{1,9}}[wdh] ){{0,2}}e?{_SPAN})$", re.IGNORECASE
+    rf" ?([+\u2212\u2013-]) ?((?:[0-9]{{1,9}}[wdh] ){{0,2}}e?{_SPAN}|{_BY_MODES})$", re.IGNORECASE
 )
 # GanttProject writes `3-SS=P2D`, and Primavera `A10: SS 2`.
 _EXPORTED = re.compile(
@@ -47,14 +53,24 @@ class Reference(NamedTuple):
     lag: str = ""
     max_lag: str = ""
     doubt: str = ""
+    calendar: str = ""
 
-    def link(self, owner: Task, line: int | None, notation: Notation, successors: bool) -> TaskLink:
+    def links(
+        self, owner: Task, line: int | None, notation: Notation, successors: bool
+    ) -> list[TaskLink]:
+        """One link, or two if only one of its lags is elapsed time."""
         assert self.task is not None
         pair = (owner, self.task) if successors else (self.task, owner)
-        link = TaskLink(*pair, line, self.kind or "FS")
-        link.lag = notation.lag(self.lag, *pair) if self.lag else 0
-        link.max_lag = notation.lag(self.max_lag, *pair) if self.max_lag else None
-        return link
+        links: dict[str, TaskLink] = {}
+        for key, text in (("max_lag", self.max_lag), ("lag", self.lag)):
+            if text == _NONE or not (text or key == "lag"):
+                continue
+            minutes = notation.clock_minutes(text) if text and text[0] != "[" else None
+            calendar = ELAPSED if minutes else self.calendar if text else next(iter(links), "")
+            empty = TaskLink(*pair, line, self.kind or "FS", None, calendar=calendar)
+            lag = minutes or (counting_on(notation, calendar).lag(text, *pair) if text else 0)
+            setattr(links.setdefault(calendar, empty), key, lag)
+        return list(links.values())
 
 
 class Predecessors:
@@ -84,6 +100,7 @@ class Predecessors:
         self._tasks |= {key[:-2]: task for key, task in keys.items() if key.endswith(".0")}
         self._tasks |= {key.rstrip("."): task for key, task in keys.items() if key[:-1]}
         self._tasks |= {_key(key): task for key, task in keys.items()} | self._keys
+        self._quoted: dict[str, str] = {}
         self._kinds = words.meanings("links", notation.language)
 
     def task(self, reference: str, what: str = "activity") -> Task:
@@ -100,12 +117,15 @@ class Predecessors:
     def add(self, text: str, task: Task, line: int | None) -> None:
         """Link `task` to each task in the text."""
         for reference in self.references(text):
-            self._notation.plan.add_link(reference.link(task, line, self._notation, False))
+            for link in reference.links(task, line, self._notation, False):
+                self._notation.plan.add_link(link)
 
     def references(
         self, text: str, what: str = "predecessor", above: Task | None = None
     ) -> Iterator[Reference]:
         """`above` is the task in the row above the text's."""
+        if '"' in text and not self.knows(text):
+            text = words.QUOTED.sub(self._as_one_word, text)
         for entry in self._entries(text):
             if task := self._find(entry):
                 yield Reference(task)
@@ -191,19 +211,43 @@ class Predecessors:
     def _parts(self, entry: str) -> tuple[str, Reference]:
         """Endings come off only while the rest is no task, so `A-1` and `Staff` can be names."""
         kind, lag, max_lag = "", "", ""
+        entry, calendar = (entry, "") if self.knows(entry) else self._without_calendar(entry)
         if not self.knows(entry):
             entry = _TYPE_IN_BRACKETS.sub(r" \1", entry)
             if len(entry) < _LONGEST_LOOSE and (found := _EXPORTED.fullmatch(entry)):
                 entry, kind, lag = found[1], found[2], found[3] or found[4]
-        if not self.knows(entry) and (found := _MAXIMUM.search(entry)):
-            entry, max_lag = entry[: found.start()], found[1].replace(" ", "")
-        if not self.knows(entry) and not lag and (found := _LAG.search(entry)):
+        if not self._is_typed_task(entry) and (found := _MAXIMUM.search(entry)):
+            entry, max_lag, lag = (
+                entry[: found.start()],
+                found[1] + found[2].strip(),
+                _NONE if found[3] else lag,
+            )
+        if not self._is_typed_task(entry) and not lag and (found := _LAG.search(entry)):
             entry, lag = entry[: found.start()], ("" if found[1] == "+" else "-") + found[2]
         typed = entry[-2:].isupper() or self.knows(entry[:-2].rstrip(" :-"))
         if typed and not self.knows(entry) and entry[:-2] and entry[-2:].lower() in self._kinds:
             entry, kind = entry[:-2].rstrip(" :"), self._kinds[entry[-2:].lower()]
             entry = entry if self.knows(entry) else entry.removesuffix("-")
-        return entry, Reference(self._find(entry), kind, lag, max_lag)
+        return entry, Reference(self._find(entry), kind, lag, max_lag, calendar=calendar)
+
+    def _is_typed_task(self, entry: str) -> bool:
+        """`A-1SS` has no lag."""
+        return self.knows(entry) or (entry[-2:] in LINK_KINDS and self.knows(entry[:-2]))
+
+    def _without_calendar(self, entry: str) -> tuple[str, str]:
+        """`3FS+2d on nights` counts its lag on that calendar."""
+        rest, _, name = entry.rpartition(" on ")
+        if rest and self._notation.plan.calendar.start:
+            with contextlib.suppress(InputError):
+                return rest, self._notation.plan.calendar_name(self._quoted.get(name, name))
+        return entry, ""
+
+    def _as_one_word(self, found: re.Match[str]) -> str:
+        name, plan = words.unquoted(found[0]), self._notation.plan
+        if name not in self._tasks and name not in plan.calendars:
+            return found[0]
+        self._quoted[word := f"\0{len(self._quoted)}\0"] = name
+        return word
 
     def _several(self, entry: str) -> list[Reference]:
         """The tasks in `A and B`, `3|4`, `2-5` or `AB`, or none if a part is no task."""
@@ -231,6 +275,7 @@ class Predecessors:
         return [Reference(each, doubt=doubt) for each in (order[ends[0]], *between, order[ends[1]])]
 
     def _find(self, reference: str) -> Task | None:
+        reference = self._quoted.get(reference, reference)
         found = self._tasks.get(reference) or self._tasks.get(_key(reference))
         if found or not self._loose:
             return found

@@ -24,7 +24,7 @@ SETTINGS = (
 )
 CALENDAR_SETTINGS = ("working_days", "working_hours", "holidays", "rota", "rota_start")
 _UNITS = ("minute", "hour", "day", "week", "period")
-_SHIFT = re.compile(r"([0-9]{1,2}):([0-9]{2}) ?[-\u2013] ?([0-9]{1,2}):([0-9]{2})")
+SHIFT = re.compile(r"([0-9]{1,2}):([0-9]{2}) ?[-\u2013] ?([0-9]{1,2}):([0-9]{2})")
 # The comma in "March 3, 2027" separates nothing.
 _BETWEEN_DATES = re.compile(r"[;\n]|,(?! ?[0-9]{4}(?![-/.0-9]))")
 _RUN = re.compile(r"([0-9]{1,4}) ?(?:days? )?(on|off)\b", re.IGNORECASE)
@@ -74,7 +74,7 @@ def read_calendar(settings: Mapping[str, Setting], notation: Notation) -> Calend
     """From the CALENDAR_SETTINGS. A named calendar has the same defaults as the plan's."""
     parse, start = notation.dates.parse, notation.plan.start or notation.plan.calendar.start
     with _reading(settings, "working_days"):
-        days = _weekdays(" ".join(_several(settings, "working_days"))) or set(range(5))
+        days = read_weekdays(" ".join(_several(settings, "working_days"))) or set(range(5))
     with _reading(settings, "working_hours"):
         calendar = Calendar(start, _week(days, _several(settings, "working_hours")))
     with _reading(settings, "holidays"):
@@ -105,7 +105,7 @@ def counting_on(notation: Notation, calendar: str) -> Notation:
 
 def read_shifts(text: str) -> tuple[tuple[int, int], ...]:
     """Such as `08:00-12:00 13:00-17:00`, or `22:00-02:00 03:00-06:00` for a night."""
-    if not (found := _SHIFT.findall(text)):
+    if not (found := SHIFT.findall(text)):
         raise InputError(f"'{text}' is not a shift such as 08:00-12:00")
     return _one_day([(int(a) * 60 + int(b), int(c) * 60 + int(d)) for a, b, c, d in found])
 
@@ -125,8 +125,8 @@ def _rota(text: str, usual: tuple[tuple[int, int], ...]) -> tuple[Any, ...]:
     before, *parts = _RUN.split(text)
     days: list[Any] = []
     for count, state, hours in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        before += _SHIFT.sub("", hours) if state.lower() == "on" else hours
-        shifts = read_shifts(hours) if _SHIFT.search(hours) else usual
+        before += SHIFT.sub("", hours) if state.lower() == "on" else hours
+        shifts = read_shifts(hours) if SHIFT.search(hours) else usual
         within_limit(len(days) + int(count), limits.ROTA_DAYS, "days in a rota")
         days += [shifts if state.lower() == "on" else ()] * int(count)
     if not days or before.strip(" ,;/"):
@@ -163,9 +163,10 @@ def date_ranges(values: list[str]) -> Iterator[list[str]]:
                 yield _RANGE.split(piece, maxsplit=1)
 
 
-def _weekdays(text: str) -> set[int]:
+def read_weekdays(text: str) -> set[int]:
     """Such as `Mon-Thu, Sat`. A range may wrap round, as `Sun-Thu` does."""
     days: set[int] = set()
+    text = re.sub(r"(?i)\bweekends?\b", "Sat-Sun", re.sub(r"(?i)(?<=day)s\b", "", text))
     joined = re.sub(r" ?(?:[-\u2013]|\bto\b) ?", "-", " ".join(text.split()))
     for run in filter(None, re.split(r"[ ,;:]", joined)):
         ends = []
@@ -182,7 +183,7 @@ def _week(days: set[int], values: list[str]) -> tuple[tuple[tuple[int, int], ...
     hours: dict[int | None, list[tuple[int, int]]] = {}
     for value in values:
         shifts = read_shifts(value)
-        named = _weekdays(_SHIFT.sub("", value))
+        named = read_weekdays(SHIFT.sub("", value))
         days = days | named
         for day in named or [None]:
             hours.setdefault(day, []).extend(shifts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 import tomllib
 import unicodedata
 from collections import defaultdict
@@ -13,6 +14,7 @@ from typing import Any
 from hiveplan.reading import column_key
 
 ENGLISH = "en"
+QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 _LINK_ORDER = ("FS", "SS", "FF", "SF")
 
 
@@ -25,6 +27,14 @@ def fold(text: str) -> str:
 def plain(name: str) -> str:
     """A name without the differences of case, width, composition and spacing that no one means."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def unquoted(text: str) -> str:
+    return text[1:-1].replace('""', '"')
 
 
 def listed(group: str) -> Iterator[tuple[str, str, str]]:

@@ -280,9 +280,9 @@ def test_a_deadline_days_off_and_data_read_as_in_a_document():
         "Name,Days,Crew,data.due\nA,2,3,2027-03-05"
     )
     document = read_text(
-        "start: 2027-03-01\ndeadline: 2027-03-19\nresources:\n"
-        "  Crew: {capacity: 4, data: {price: 3}, changes: [{from: 2, to: 4, capacity: 2},\n"
-        "    {from: 6, to: 7, capacity: 0}]}\n"
+        "start: 2027-03-01\ndeadline: 2027-03-19\ncalendars: {Crew: {holidays: 2027-03-09}}\n"
+        "resources:\n  Crew: {capacity: 4, data: {price: 3}, calendar: Crew,\n"
+        "    changes: [{from: 2027-03-03, to: 2027-03-04, capacity: 2}]}\n"
         "activities:\n  - {name: A, duration: 2, uses: {Crew: 3}, data: {due: 5}}"
     )
     assert (table.digest, table.resources) == (document.digest, document.resources)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 
 from hiveplan.reading import Row
-from hiveplan_plugins.planning.tables.headings import LINKS
+from hiveplan_plugins.planning.tables.headings import DATA_PREFIX, LINKS
 from hiveplan_plugins.planning.tables.table import TIMES, Entry, Table
 from hiveplan_plugins.planning.words import is_blank
 
@@ -27,15 +28,26 @@ def make_entries(table: Table) -> list[Entry]:
         if not entries or not _is_further_mode(entry, entries[-1]):
             entries.append(entry)
             entry.number, entry.spaced_number = len(entries), len(entries) + blanks
-        entries[-1].modes.append(entry)
+        entries[-1].modes += _modes(table, entry)
     return entries
+
+
+def _modes(table: Table, entry: Entry) -> list[Entry]:
+    """With those in columns such as `Mode 2: Duration`. The row takes the first free number."""
+    modes = {}
+    for number, roles in table.mode_columns.items():
+        if cells := {r: text for r, n in roles.items() if (text := entry.row.cell(n).strip())}:
+            name = cells.pop("name", str(number))
+            modes[number] = Entry(Row(entry.row.line, ()), cells | {"mode": name})
+    modes[next(number for number in itertools.count(1) if number not in modes)] = entry
+    return [modes[number] for number in sorted(modes)]
 
 
 def _cells(table: Table, row: Row) -> dict[str, str]:
     cells: dict[str, str] = {}
     for role, place in (*table.columns.places.items(), *table.more_links):
         text = row.cell(place).strip()
-        if text and (role in _TEXTS or not is_blank(text)):
+        if text and (role in _TEXTS or not is_blank(text) or (table.exported and _is_text(role))):
             cells[role] = f"{cells[role]};{text}" if role in cells else text
     if code := "".join(row.cell(place).strip() for place in table.code_steps):
         cells["wbs"] = code
@@ -44,6 +56,10 @@ def _cells(table: Table, row: Row) -> dict[str, str]:
         first = joint[1] or span[: joint.start()] if joint else span
         cells |= {"start": first, "finish": span[joint.end() :] if joint else span}
     return cells
+
+
+def _is_text(role: str) -> bool:
+    return role.startswith(DATA_PREFIX) or role in ("project", "calendar")
 
 
 def _name(table: Table, entry: Entry) -> None:

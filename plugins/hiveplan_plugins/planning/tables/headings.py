@@ -31,6 +31,7 @@ _BEFORE_UNIT = ("", "in", "en", "em")
 _ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _NUMBER_OR_DATE = re.compile(r"[0-9][-0-9./: ]*")
 _TOKEN = re.compile(r"[A-Z]{2,}s\b|[A-Z]+(?![^\W\d_A-Z])|[^\W\d_][^\W\d_A-Z]*")
+OF_A_MODE = re.compile(r"Mode ([1-9][0-9]?): (.+)", re.IGNORECASE | re.DOTALL)
 _LONGEST_HEADING = 80
 _LAST = 10**6
 
@@ -137,7 +138,11 @@ def check_roles(roles: Iterable[str]) -> None:
 
 @functools.lru_cache(maxsize=4096)
 def meaning(heading: str, language: str = ENGLISH) -> Meaning | None:
-    if len(heading) > _LONGEST_HEADING or _NUMBER_OR_DATE.fullmatch(heading):
+    if (
+        len(heading) > _LONGEST_HEADING
+        or _NUMBER_OR_DATE.fullmatch(heading)
+        or OF_A_MODE.match(heading)
+    ):
         return None
     if found := _exactly(fold(heading) or heading, language):
         return found

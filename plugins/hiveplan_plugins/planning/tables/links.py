@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from hiveplan import InputError
-from hiveplan_plugins.planning.parts import TaskLink, at
+from hiveplan_plugins.planning.parts import at
 from hiveplan_plugins.planning.predecessors import Reference
-from hiveplan_plugins.planning.tables.table import Entry, LinkCell, Table
+from hiveplan_plugins.planning.tables.table import Entry, Table
 from hiveplan_plugins.planning.words import fold, meanings
 
 
@@ -21,23 +21,13 @@ def add_links(table: Table) -> None:
             table.warn(name, "a link between a summary and its own subtask is not used")
         else:
             with at(cell.row.row.line, f"activity '{name}'"):
-                link = _link(table, _with_columns(table, reference, cell.row), cell)
-                # A table with both columns states each link twice.
-                key = link.predecessor, link.successor, link.kind, str((link.lag, link.max_lag))
-                if key not in seen:
-                    seen.add(key)
-                    table.notation.plan.add_link(link)
-
-
-def _link(table: Table, reference: Reference, cell: LinkCell) -> TaskLink:
-    lone = reference.lag and not reference.max_lag
-    minutes = table.notation.clock_minutes(reference.lag) if lone else None
-    link = (reference._replace(lag="") if minutes else reference).link(
-        cell.owner.task, cell.row.row.line, table.notation, cell.role == "successors"
-    )
-    if minutes:
-        link.lag, link.elapsed = minutes, True
-    return link
+                whole, turned = _with_columns(table, reference, cell.row), cell.role == "successors"
+                for link in whole.links(cell.owner.task, cell.row.row.line, table.notation, turned):
+                    # A table with both columns states each link twice.
+                    lags = str((link.kind, link.lag, link.max_lag, link.calendar))
+                    if (key := (link.predecessor, link.successor, lags)) not in seen:
+                        seen.add(key)
+                        table.notation.plan.add_link(link)
 
 
 def _with_columns(table: Table, reference: Reference, row: Entry) -> Reference:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from hiveplan import InputError, Project, Source, limits
 from hiveplan.limits import ACTIVITIES, ARCS
@@ -15,19 +16,34 @@ from hiveplan_plugins.planning.dates import SPREADSHEET_EPOCH
 from hiveplan_plugins.planning.parts import at, within_limit
 from hiveplan_plugins.planning.predecessors import check_ids, count_links
 from hiveplan_plugins.planning.settings import begin_plan
+from hiveplan_plugins.planning.tables.calendars import add_calendars
 from hiveplan_plugins.planning.tables.entries import make_entries
-from hiveplan_plugins.planning.tables.headings import LINKS, check_roles, find_columns
+from hiveplan_plugins.planning.tables.exports import (
+    drop_results,
+    is_export,
+    result_columns,
+    take_settings,
+)
+from hiveplan_plugins.planning.tables.headings import (
+    LINKS,
+    OF_A_MODE,
+    check_roles,
+    find_columns,
+    meaning,
+)
 from hiveplan_plugins.planning.tables.layout import column_advice, find_header, no_header
 from hiveplan_plugins.planning.tables.links import add_links
 from hiveplan_plugins.planning.tables.outline import add_tasks, find_parents
+from hiveplan_plugins.planning.tables.resources import add_supplies
 from hiveplan_plugins.planning.tables.rules import apply_rules
 from hiveplan_plugins.planning.tables.settings import TableSettings, resource_key
 from hiveplan_plugins.planning.tables.starts import settle_starts
 from hiveplan_plugins.planning.tables.table import Entry, Table
-from hiveplan_plugins.planning.tables.tasks import fill_task
+from hiveplan_plugins.planning.tables.tasks import add_projects, add_risks, fill_task
 from hiveplan_plugins.planning.tables.times import read_dates
 from hiveplan_plugins.planning.words import is_blank
 
+_LATER_ROLES = ("calendar", "own_time", "probability", "skills", "latest_start", "resume")
 _UNUSED = "not used. --column gives a column a role; a resource's needs a Capacity or Budget row"
 
 
@@ -44,7 +60,9 @@ def read_task_table(source: Source) -> Project | None:
     if found is None and is_csv:
         found = csv_rows(source, lambda cells: len(cells) > 1) or csv_rows(source, bool)
     rows = list(found[0]) if found else []
+    elsewhere = take_settings(rows)
     table = find_table(rows, source, is_text=True, may_be_reshaped=is_csv)
+    table.elsewhere = elsewhere
     if found and table.headings:
         return read_table(table, source, found[1])
     if is_csv:
@@ -65,15 +83,43 @@ def find_table(
 def read_table(
     table: Table, source: Source, decimal: str, epoch: date = SPREADSHEET_EPOCH
 ) -> Project:
+    bare = table.above, table.header, table.body, table.chosen
+    project = _read(table, source.path.stem, decimal, epoch)
+    record = replace(project.record, reading_rules=table.applied)
+    if (
+        project.risks
+        or project.skills
+        or table.elsewhere
+        or table.notation.plan.axis.own
+        or table.settings.of("days_off")
+    ):
+        record = replace(
+            record, formerly=partial(_read_as_format_1, bare, source.path.stem, decimal, epoch)
+        )
+    return replace(project, record=record)
+
+
+def _read_as_format_1(
+    bare: tuple[list[Row], Row, list[Row], Mapping[str, str]], name: str, decimal: str, epoch: date
+) -> Project:
+    """A result in format 1 is for a plan with no calendars, risks, skills or other sheets."""
+    above, header, body, chosen = bare
+    table = Table((), dict.fromkeys(_LATER_ROLES, "") | dict(chosen), header, None, above, body)
+    table.in_format_1 = True
+    return _read(table, name, decimal, epoch)
+
+
+def _read(table: Table, name: str, decimal: str, epoch: date) -> Project:
     language = find_columns(table.headings).language
-    table.settings, table.epoch = TableSettings(table.above, language), epoch
+    table.settings, table.epoch = TableSettings(table.above, table.elsewhere, language), epoch
+    table.exported = table.settings.exact and is_export(table.headings)
     with at(table.header.line):
         _choose_columns(table)
         apply_rules("columns", table)
         _make_entries(table)
         apply_rules("cells", table)
     settings = table.settings.settings
-    table.notation = begin_plan(source.path.stem, settings, decimal, table.date_texts(), epoch)
+    table.notation = begin_plan(name, settings, decimal, table.date_texts(), epoch)
     table.notation.language = language
     with at(table.header.line):
         apply_rules("rows", table)
@@ -83,31 +129,39 @@ def read_table(
         apply_rules("counts", table)
         read_dates(table)
         apply_rules("calendar", table)
+        add_calendars(table)
         table.settings.add_to_plan(table.notation)
+        add_supplies(table)
+        add_projects(table)
         for entry in table.entries:
             fill_task(table, entry)
+            if is_export(table.headings) and not table.exported:
+                entry.task.stated_start = entry.task.stated_finish = None
         check_ids(each.task for each in table.entries if each.has("id"))
         apply_rules("links", table)
         add_links(table)
-        if {"Start Period", "Finish Period"} <= set(table.headings):
-            # Our own export: its dates are a result, and no wish of the planner's.
-            cause = "its first date is the project's start; the tasks' own dates are planned anew"
-            table.warn("Start", cause, "column")
-            for entry in table.entries:
-                entry.task.stated_start = entry.task.stated_finish = None
-        else:
+        add_risks(table)
+        if not is_export(table.headings):
             settle_starts(table)
         _list_unused(table)
         for note in table.notes:
             table.notation.plan.warn(*note)
-        project = build_project(table.notation.plan)
-    return replace(project, record=replace(project.record, reading_rules=table.applied))
+        return build_project(table.notation.plan)
 
 
 def _choose_columns(table: Table) -> None:
-    keys, declared = map(resource_key, table.headings), table.settings.resources
+    keys, declared = map(resource_key, table.headings), table.settings.declared
     table.demands = {place: declared[key] for place, key in enumerate(keys) if key in declared}
-    table.columns = find_columns(table.headings, table.chosen, table.demands)
+    if table.exported:
+        table.skipped = result_columns(table)
+        own = (
+            n for n in table.demands if n not in table.skipped and not meaning(table.headings[n])
+        )
+        table.demands = {place: table.demands[place] for place in own}
+    table.columns = find_columns(table.headings, table.chosen, {*table.demands, *table.skipped})
+    for place, found in enumerate(map(OF_A_MODE.match, table.headings)):
+        if found and (roles := find_columns([found[2]]).places):
+            table.mode_columns.setdefault(int(found[1]), {})[next(iter(roles))] = place
     for role, heading in table.chosen.items():
         if heading and role not in table.columns:
             raise InputError(unknown_name("heading", heading, filter(None, table.headings)))
@@ -118,6 +172,8 @@ def _make_entries(table: Table) -> None:
     if not table.columns.named or not table.columns.timed:
         raise InputError(column_advice(table.header))
     table.entries = entries = make_entries(table)
+    if table.exported:
+        drop_results(table)
     within_limit(sum(bool(each.label) for each in entries), ACTIVITIES, "activities")
     for role in LINKS:
         # A further mode's row may repeat the first row's links.
@@ -128,7 +184,9 @@ def _make_entries(table: Table) -> None:
 def _list_unused(table: Table) -> None:
     for label in table.settings.unknown:
         table.warn(label[:60], "this is no setting, so it is not used", "row")
-    for place in table.unused():
+    if is_export(table.headings):
+        table.warn("Start", "an export's dates are planned anew. Not Before holds a task", "column")
+    for place in sorted(set(table.unused()) - (result_columns(table) if table.exported else set())):
         heading = table.heading_at(place)
         advice = f'--column "predecessors={heading}"'
         linking = not table.columns.any(*LINKS) and _refers_back(table.entries, place)

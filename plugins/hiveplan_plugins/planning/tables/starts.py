@@ -23,7 +23,7 @@ def settle_starts(table: Table) -> None:
         into[link.successor].append(link)
     if not any(each.task.summary for each in entries):
         _note_likely_summaries([each.task for each in entries], plan)
-    day = plan.calendar.minutes_in("day")
+    day = plan.axis.minutes_in("day")
     for entry in entries:
         task = entry.task
         if task.summary or not task.modes or not task.active:
@@ -31,8 +31,9 @@ def settle_starts(table: Table) -> None:
         length = task.modes[0].duration
         if task.stated_start is None and not length:
             task.stated_start = task.stated_finish
-        if (start := task.stated_start) is None:
+        if task.stated_start is None:
             continue
+        start = task.stated_start = plan.working_time(task).next_start(task.stated_start)
         implied = _implied_start(table, entry, into)
         if not length and task.morning is None:
             # A milestone's date does not say whether its morning or its evening is meant.
@@ -42,7 +43,11 @@ def settle_starts(table: Table) -> None:
             task.stated_finish = None if task.stated_finish is None else start
         if says(entry["scheduling"], "manual"):
             task.fixed_start = start if implied is not None and implied > start else None
-        elif implied and implied - start >= (day if length % day else 1) and not task.started:
+        elif (
+            implied
+            and implied - start >= (day if length % plan.calendar.minutes_in("day") else 1)
+            and not task.started
+        ):
             plan.warn(task.name, "its links do not let it start on its date, so it starts later")
 
 
@@ -65,20 +70,22 @@ def _note_likely_summaries(tasks: list[Task], plan: Plan) -> None:
 
 def _implied_start(table: Table, entry: Entry, into: dict[Task, list[TaskLink]]) -> int | None:
     """The start that follows from the dates of its predecessors, and of its summaries'."""
-    length, starts = entry.task.modes[0].duration, []
+    plan, mode, starts = table.notation.plan, entry.task.modes[0], []
+    own = plan.working_time(entry.task, mode)
     holder: Entry | None = entry
     while holder:
         for link in into[holder.task]:
-            moment = None if link.elapsed else _stated(link.predecessor, link.kind[0])
-            if moment is not None:
-                starts.append(moment + link.least_lag - length * (link.kind[1] == "F"))
+            if (moment := _stated(plan, link.predecessor, link.kind[0])) is not None:
+                end = plan.lag_time(link).finish(moment, link.least_lag)
+                starts.append(own.start(end, mode.duration) if link.kind[1] == "F" else end)
         holder = table.parents.get(holder)
     return max(starts, default=None)
 
 
-def _stated(task: Task, end: str) -> int | None:
+def _stated(plan: Plan, task: Task, end: str) -> int | None:
     if not task.active:
         return None
-    if task.stated_start is not None and task.modes and not task.modes[0].elapsed:
-        return task.stated_start + task.modes[0].duration * (end == "F")
+    if end == "F" and task.stated_start is not None and task.modes:
+        mode = task.modes[0]
+        return plan.working_time(task, mode).finish(task.stated_start, mode.duration)
     return task.stated_finish if end == "F" else task.stated_start

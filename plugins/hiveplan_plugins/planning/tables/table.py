@@ -94,17 +94,25 @@ class Table:
     is_text: bool = False
     may_be_reshaped: bool = False
     epoch: date = field(init=False)
+    elsewhere: list[Row] = field(default_factory=list)
+    """Settings from other sheets, or from the header of an export."""
     settings: TableSettings = field(init=False)
+    in_format_1: bool = False
+    exported: bool = False
+    """Whether Hiveplan wrote it with all its settings, so that nothing needs to be assumed."""
 
     columns: Columns = field(default_factory=Columns)
     demands: dict[int, str] = field(default_factory=dict)
     """The columns that are named after a resource."""
     skipped: set[int] = field(default_factory=set)
+    mode_columns: dict[int, dict[str, int]] = field(default_factory=dict)
+    """The places of headings such as `Mode 2: Duration`, by number and role."""
     more_links: list[tuple[str, int]] = field(default_factory=list)
     name_steps: list[int] = field(default_factory=list)
     code_steps: list[int] = field(default_factory=list)
 
     entries: list[Entry] = field(default_factory=list)
+    project_ends: dict[str, Entry] = field(default_factory=dict)
     parents: dict[Entry, Entry] = field(default_factory=dict)
     has_levels: bool = False
     notation: Notation = field(init=False)
@@ -150,6 +158,7 @@ class Table:
         """The columns that hold something, but have no role."""
         filled = {n for row in self.body for n, cell in enumerate(row.cells) if cell.strip()}
         used = {*self.columns.places.values(), *self.demands, *(n for _, n in self.more_links)}
+        used |= {place for roles in self.mode_columns.values() for place in roles.values()}
         return sorted(filled - used - {*self.name_steps, *self.code_steps})
 
     def date_texts(self) -> list[str]:

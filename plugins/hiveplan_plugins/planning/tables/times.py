@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from datetime import date, datetime, time
 from fractions import Fraction
 
 from hiveplan import Calendar, InputError
 from hiveplan.reading import parse_number
 from hiveplan_plugins.planning.dates import day_of, month_span
-from hiveplan_plugins.planning.parts import Task, at
+from hiveplan_plugins.planning.notation import Notation
+from hiveplan_plugins.planning.parts import Task, TaskMode, at
 from hiveplan_plugins.planning.tables.headings import ESTIMATES
 from hiveplan_plugins.planning.tables.table import DATES, WINDOW, Entry, Table
-from hiveplan_plugins.planning.words import says
+from hiveplan_plugins.planning.words import fold, says
 
 PROGRESS = ("done", "state", "actual_start", "actual_finish")
 COUNT = re.compile(r"([^\W\d_]{0,12})\.? ?([0-9]{1,4}(?:[.,][0-9]{1,20})?)")
@@ -22,7 +24,8 @@ _WHOLE_DAY = (time(), time(23, 59))
 
 
 def read_dates(table: Table) -> None:
-    if table.counting or table.notation.plan.unit == "period":
+    plan = table.notation.plan
+    if table.counting or plan.unit == "period" or (table.exported and not plan.calendar.start):
         return
     for entry in (row for each in table.entries if each.task.active for row in each.modes):
         for role in filter(entry.cells.__contains__, DATES):
@@ -31,16 +34,25 @@ def read_dates(table: Table) -> None:
                     table.dates[entry, role] = moment
 
 
-def estimates(table: Table, entry: Entry, task: Task, workers: Fraction) -> list[int]:
-    """The row's duration: as stated, or from its dates, or from its effort. Else none."""
+def estimates(
+    table: Table, entry: Entry, task: Task, mode: TaskMode, workers: Fraction, notation: Notation
+) -> list[int]:
+    """The row's duration: as stated, or from its dates, or from its effort. Else none.
+
+    `notation` counts the days of the mode's own calendar.
+    """
     roles = [role for role in ESTIMATES if entry.has(role) and not says(entry[role], "open")]
     if roles not in ([], ["duration"], list(ESTIMATES)):
         raise InputError("give the duration alone, or with both the shortest and the longest")
     start, finish = task.stated_start, task.stated_finish
-    between = None if start is None or finish is None else finish - start
-    day = table.notation.plan.calendar.minutes_in("day")
+    between = None
+    if start is not None and finish is not None:
+        between = table.notation.plan.working_time(task, replace(mode, estimates=[1])).between(
+            start, finish
+        )
+    day = notation.plan.calendar.minutes_in("day")
     if roles:
-        minutes = _stated(table, entry, roles, task.name)
+        minutes = _stated(table, entry, roles, task.name, notation)
         usual = minutes[len(minutes) // 2]
         if (
             between is not None
@@ -62,11 +74,12 @@ def estimates(table: Table, entry: Entry, task: Task, workers: Fraction) -> list
 
 
 def elapsed(table: Table, entry: Entry) -> list[int]:
-    """The minutes on the clock of a lone duration such as `2ed`. Else none."""
-    text = entry["duration"]
-    if entry.has("shortest", "longest") or not _ONE_TERM.fullmatch(text):
+    """The minutes on the clock of estimates such as `2ed`. Else none."""
+    texts = [entry[role] for role in ESTIMATES if entry.has(role)]
+    if not entry.has("duration") or len(texts) == 2 or not all(map(_ONE_TERM.fullmatch, texts)):
         return []
-    return [minutes] if (minutes := table.notation.clock_minutes(text)) else []
+    minutes = [table.notation.clock_minutes(text) or 0 for text in texts]
+    return minutes if all(minutes) and minutes == sorted(minutes) else []
 
 
 def place(table: Table, entry: Entry) -> None:
@@ -74,16 +87,19 @@ def place(table: Table, entry: Entry) -> None:
     task, notation = entry.task, table.notation
     task.stated_start, task.stated_finish = (_minutes(table, entry, role) for role in DATES[:2])
     if not task.summary and (entry["start"].endswith(" A") or entry["finish"].endswith(" A")):
-        take_progress(table, entry, task)
+        take_progress(table, entry, task, notation)
     for role in filter(entry.has, WINDOW):
         minutes = notation.offset(entry[role], task.name, evening="start" not in role)
         setattr(task, "due" if role == "deadline" else role, minutes)
     start = table.dates.get((entry, "start"))
-    if start and not task.summary and not notation.plan.calendar.week[start.weekday()]:
+    if table.exported and not entry.has(*DATES[2:]):
+        task.morning = fold(entry["type"]) == "startmilestone"
+    usual = not (task.summary or notation.plan.axis.own or notation.plan.calendar.rota)
+    if start and usual and not notation.plan.calendar.week[start.weekday()]:
         table.warn(task.name, "it starts on a day off, so it waits for a working day")
 
 
-def take_progress(table: Table, row: Entry, task: Task) -> None:
+def take_progress(table: Table, row: Entry, task: Task, notation: Notation) -> None:
     """Call it before the row's mode is added: progress in a mode's row chooses that mode."""
     begin, end = (_minutes(table, row, role) for role in DATES[2:])
     finished = table.settings.text("status") and says(row["state"], "finished")
@@ -96,8 +112,10 @@ def take_progress(table: Table, row: Entry, task: Task) -> None:
         if end is not None and table.dates:
             task.morning = table.notation.opens_its_day(row["actual_finish"])
         if row.has("remaining"):
-            unit = table.columns.units["remaining"] or table.columns.units.get("duration")
-            task.remaining = table.notation.estimates([row["remaining"]], task.name, [unit])[0]
+            unit = table.columns.units.get("remaining") or table.columns.units.get("duration")
+            [task.remaining] = notation.estimates([row["remaining"]], task.name, [unit])
+        if row.has("resume") and not task.finished:
+            task.resume = table.notation.offset(row["resume"], task.name, evening=False)
     elif task.begun_mode < len(task.modes):
         table.warn(task.name, "several of its modes show progress; the first is kept")
 
@@ -110,7 +128,7 @@ def count_in(text: str) -> Fraction | None:
 def minutes_to_end(calendar: Calendar, finish: date, open_end: bool = False) -> int:
     """Working minutes to a finish. One with no time of day includes its day."""
     if not isinstance(finish, datetime) and not open_end:
-        finish = datetime.combine(finish, time(23, 59))
+        finish = date.fromordinal(min(finish.toordinal() + 1, date.max.toordinal()))
     return calendar.minutes_until(finish)
 
 
@@ -131,12 +149,15 @@ def _date(table: Table, entry: Entry, role: str) -> date | None:
 
 
 def _minutes(table: Table, entry: Entry, role: str) -> int | None:
-    calendar, is_end = table.notation.plan.calendar, role.endswith("finish")
+    calendar, is_end = table.notation.plan.axis, role.endswith("finish")
+    if table.exported and not calendar.start and entry.has(role):
+        return table.notation.offset(entry[role], entry.label, evening=is_end)
     if counting := table.counting:
         if (count := count_in(entry[role])) is None or (role in DATES[2:] and not count):
             return None
         periods = count - counting.first + (is_end and counting.inclusive)
-        return table.notation.minutes(str(float(periods)), entry.label, counting.unit)
+        minutes = table.notation.minutes(str(float(periods)), entry.label, counting.unit)
+        return table.notation.plan.time_after(minutes, evening=is_end)
     if (moment := table.dates.get((entry, role))) is None:
         return None
     if not is_end:
@@ -145,15 +166,17 @@ def _minutes(table: Table, entry: Entry, role: str) -> int | None:
     return minutes + (calendar.minutes_in("day") == 24 * 60 and minutes % 60 == 59)
 
 
-def _stated(table: Table, entry: Entry, roles: list[str], name: str) -> list[int]:
+def _stated(
+    table: Table, entry: Entry, roles: list[str], name: str, notation: Notation
+) -> list[int]:
     texts, named = [entry[role] for role in roles], table.columns.units
     units = [named.get(role) or named.get("duration") or None for role in roles]
     if len(roles) == 1 and (found := _RANGE.fullmatch(texts[0])):
         table.warn(name, "its duration is a range, whose middle is taken as most probable")
         ends = [found[1] + found[3], *[found[2] + found[3]] * 2]
-        least, _, most = table.notation.estimates(ends, name, units * 3)
+        least, _, most = notation.estimates(ends, name, units * 3)
         return [least, (least + most) // 2, most]
-    return table.notation.estimates(texts, name, units)
+    return notation.estimates(texts, name, units)
 
 
 def _from_effort(table: Table, entry: Entry, name: str, workers: Fraction) -> int:

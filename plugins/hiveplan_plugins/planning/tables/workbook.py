@@ -18,9 +18,12 @@ from hiveplan import InputError, Project, Source, limits
 from hiveplan.reading import Row
 from hiveplan_plugins.planning.parts import within_limit
 from hiveplan_plugins.planning.tables.head_count import tasks_in_workbook
-from hiveplan_plugins.planning.tables.headings import check_roles, find_columns
+from hiveplan_plugins.planning.tables.headings import check_roles, find_columns, meaning
 from hiveplan_plugins.planning.tables.layout import no_header
+from hiveplan_plugins.planning.tables.lists import named_amounts
 from hiveplan_plugins.planning.tables.reader import find_table, read_table
+from hiveplan_plugins.planning.tables.settings import resource_key
+from hiveplan_plugins.planning.tables.sheets import UNSAVED, kind_of_sheet, setting_rows
 from hiveplan_plugins.planning.tables.table import Table
 from hiveplan_plugins.planning.words import fold, meanings, says
 
@@ -30,6 +33,12 @@ _GROUPED_ROW = re.compile(rb'<row r="([0-9]{1,7})"[^<>]{0,200}? outlineLevel="([
 _STALE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(General|.)', re.IGNORECASE)
 _LONGEST_GAP = 50
+
+
+class _Line(int):
+    """A line of another sheet than that of the tasks."""
+
+    sheet: str
 
 
 @dataclass
@@ -66,7 +75,14 @@ def read_workbook(source: Source) -> Project | None:
             break
     if not (tables := [pair for pair in tables if pair[1].headings]):
         raise no_header((each.rows() for each in sheets if each.visible), source.columns)
-    sheet, table = max(tables, key=lambda pair: (pair[0].visible, _promise(pair[1], source)))
+    sheet, table = max(
+        tables,
+        key=lambda pair: (
+            pair[0].visible,
+            *_promise(pair[1], source),
+            not kind_of_sheet(pair[0].title),
+        ),
+    )
     _spread_merged_cells(sheet, table, source)
     again = find_table(sheet.rows(), source, may_be_reshaped=reshaped)
     table = again if again.headings else table
@@ -74,9 +90,42 @@ def read_workbook(source: Source) -> Project | None:
     if not sheet.visible:
         table.warn(sheet.title, "it is hidden, but no other holds tasks", "sheet")
     for other in sheets:
-        if other is not sheet and other.texts:
+        if other is not sheet and other.texts and not _take_settings(other, table, source):
             table.warn(other.title, f"not read; the tasks come from '{sheet.title}'", "sheet")
-    return read_table(table, source, ".", epoch)
+    try:
+        return read_table(table, source, ".", epoch)
+    except InputError as error:
+        if not isinstance(error.line, _Line):
+            raise
+        raise InputError(f"sheet '{error.line.sheet}': {error.cause}", line=+error.line) from None
+
+
+def _take_settings(sheet: _Sheet, table: Table, source: Source) -> bool:
+    """Whether it is a sheet of settings, resources, holidays, calendars or risks."""
+    if not (kind := kind_of_sheet(sheet.title)):
+        return False
+    for (line, column), cell in sheet.unsaved.items():
+        sheet.texts[line][column] = UNSAVED + cell
+    place = find_columns(table.headings, source.columns).places.get("resources")
+    names = [each.name for text in set(table.values(place)) for each in named_amounts(text)]
+    names += [row.cell(1) for row in (*table.above, *table.elsewhere) if row.cell(2)]
+    known = {resource_key(each) for each in (*names, *table.headings) if not meaning(each)} - {""}
+    if (rows := setting_rows(kind, sheet.rows(), known)) is None:
+        return False
+    for row in rows:
+        (line := _Line(row.line)).sheet = sheet.title
+        if unsaved := re.search(UNSAVED + r"(\w+)", " ".join(row.cells)):
+            raise _not_calculated(f"{unsaved[1]} of '{sheet.title}'", row.line)
+        if len(row.cells) > 1:
+            table.elsewhere.append(Row(line, row.cells))
+        else:
+            table.warn(row.cell(0)[:60], f"on the sheet '{sheet.title}' it is not used", "row")
+    return True
+
+
+def _not_calculated(cell: str, line: int) -> InputError:
+    advice = "Open the workbook in a spreadsheet program, recalculate it and save it again"
+    return InputError(f"the formula in {cell} has no saved value. {advice}", line=line)
 
 
 def _promise(table: Table, source: Source) -> tuple[bool, bool]:
@@ -192,8 +241,7 @@ def _check_calculated(sheet: _Sheet, table: Table, source: Source) -> None:
             continue
         is_setting = any(each in meanings("settings") for each in above.get(line, ()))
         if is_setting or (line > table.header.line and column in read):
-            advice = "Open the workbook in a spreadsheet program, recalculate it and save it again"
-            raise InputError(f"the formula in {cell} has no saved value. {advice}", line=line)
+            raise _not_calculated(cell, line)
 
 
 def _plain(cell: Any) -> str:

@@ -1,13 +1,24 @@
-"""A schedule as a task table."""
+"""A schedule as a task table, which reads back as the same plan.
+
+The header is the first row, and each task has one row, so that other programs can read it too.
+"""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
 from typing import Any
 
-from hiveplan import Result
+from hiveplan import Mode, Result, limits
 from hiveplan.writing import Bar, Heading, StageView, csv_bytes, require_openpyxl, xlsx_bytes
+from hiveplan_plugins.planning.tables.exports import PROJECT_END
+from hiveplan_plugins.planning.words import is_blank, quoted, says
+from hiveplan_plugins.planning.writers.table_links import LinkTexts
+from hiveplan_plugins.planning.writers.table_settings import Cells, Terms, setting_rows
 
-_COLUMNS = {
+Line = dict[str, Any]
+_ALWAYS = {
     "id": "ID",
     "name": "Name",
     "mode": "Mode",
@@ -22,17 +33,46 @@ _COLUMNS = {
     "start_period": "Start Period",
     "finish_period": "Finish Period",
 }
-_IF_PRESENT = {
-    "level": "Outline Level",
-    "wbs": "WBS",
+_OUTLINE = {"level": "Outline Level", "wbs": "WBS"}
+_PROGRESS = {
     "done": "% Complete",
     "remaining": "Remaining Duration{}",
+    "actual_start": "Actual Start",
+    "actual_finish": "Actual Finish",
 }
+_FLOAT = {
+    "total_float": "Total Float{}",
+    "free_float": "Free Float{}",
+    "late_start": "Late Start",
+    "late_finish": "Late Finish",
+    "driver": "Driven By",
+}
+_IF_FILLED = {
+    "people": "People",
+    "shortest": "Optimistic{}",
+    "longest": "Pessimistic{}",
+    "skills": "Skills",
+    "calendar": "Calendar",
+    "own_time": "Ignore Resource Calendars",
+    "type": "Type",
+    "project": "Subproject",
+    "earliest_start": "Not Before",
+    "latest_start": "Start No Later Than",
+    "latest_finish": "Latest Finish",
+    "due": "Deadline",
+    "resume": "Resume",
+}
+_ODD = re.compile(r'[,;\[\]\n"|/]| (?:or|oder|ou|o|of|eller|lub) ', re.IGNORECASE)
 
 
-def csv_table(result: Result, stage: str | None) -> bytes:
-    """One stage's task table, which reads back as a plan."""
-    return csv_bytes(schedule_table(StageView(result, stage)))
+def csv_table(result: Result, stage: str | None) -> tuple[bytes, list[str]]:
+    """One stage's task table, which reads back as the same plan."""
+    table = ScheduleTable(StageView(result, stage))
+    header, *rows = table.rows()
+    header += [f"{label}: {', '.join(map(_text, cells))}" for label, *cells in table.settings()]
+    # Rows as long as the header suit every program, but must not swell past what can be read.
+    width = len(header) if 2 * len(header) * len(rows) < limits.SHEET_CELLS else 0
+    return csv_bytes([header, *([*row, *[""] * (width - len(row))] for row in rows)]), table.lacks()
 
 
 class Workbook:
@@ -41,47 +81,189 @@ class Workbook:
     def __init__(self) -> None:
         require_openpyxl()
 
-    def __call__(self, result: Result, stage: str | None) -> bytes:
+    def __call__(self, result: Result, stage: str | None) -> tuple[bytes, list[str]]:
         names = [result.stage(stage).name, *(each.name for each in result.stages if not stage)]
-        return xlsx_bytes(
-            {name: schedule_table(StageView(result, name)) for name in dict.fromkeys(names)}
+        tables = {name: ScheduleTable(StageView(result, name)) for name in dict.fromkeys(names)}
+        first, sheets = tables[names[0]], {name: each.rows() for name, each in tables.items()}
+        if work := first.work():
+            sheets["Assignments"] = [
+                ["Person", "Skill", "Task ID", "Work", "Start", "Finish"],
+                *work,
+            ]
+        sheets["Settings"] = [["Setting"], *first.settings()]
+        return xlsx_bytes(sheets), first.lacks()
+
+
+class ScheduleTable:
+    def __init__(self, view: StageView) -> None:
+        self._view, self._project, self._terms = view, view.project, Terms(view.project)
+        self._links = LinkTexts(self._terms, view.bars)
+        self._stated = {each["name"]: each for each in self._terms.document["activities"]}
+        self._unit = f" ({view.clock.unit}s)" if view.clock.calendar else ""
+
+    def rows(self) -> list[Cells]:
+        """The header, and a row for each activity and each section."""
+        view = self._view
+        found = dict(zip((bar.number for bar in view.bars), view.rows(), strict=True))
+        lines = [
+            self._task(each, found[each.number]) if isinstance(each, Bar) else self._section(each)
+            for each in view.outline
+        ]
+        filled = {
+            key: None for line in lines for key, cell in line.items() if cell not in ("", None)
+        }
+        columns = _ALWAYS | (_OUTLINE if "level" in filled else {})
+        columns |= _PROGRESS if "actual_start" in filled else {}
+        columns = {key: heading.format(self._unit) for key, heading in columns.items()}
+        columns |= {key: key for key in filled if key.startswith("data.")}
+        later = _FLOAT | {k: v for k, v in _IF_FILLED.items() if k in filled} | _PROGRESS
+        columns |= {key: heading.format(self._unit) for key, heading in later.items()}
+        others = [key for key in filled if key.startswith("Mode ")]
+        columns |= {
+            key: key for key in sorted(others, key=lambda key: int(key[5 : key.index(":")]))
+        }
+        cells = [["" if line.get(key) is None else line[key] for key in columns] for line in lines]
+        return [list(columns.values()), *cells]
+
+    def settings(self) -> Iterator[Cells]:
+        references = {bar.name: self._links.reference(bar) for bar in self._view.bars}
+        return setting_rows(self._terms, references)
+
+    def work(self) -> list[Cells]:
+        """What each person does, in the order in which they do it."""
+        jobs = [(*each, bar) for bar in self._view.bars for each in self._team(bar)]
+        for bar in self._view.bars:
+            named = self._uses(bar, self._view.stage.schedule.modes[bar.number])
+            jobs += [
+                (r.name, "", bar) for r in self._project.resources if r.skills and r.name in named
+            ]
+        jobs.sort(key=lambda job: (job[0], job[2].begin))
+        return [[person, skill, bar.id, bar.name, *bar.dates] for person, skill, bar in jobs]
+
+    def lacks(self) -> list[str]:
+        causes = {
+            "resources were ignored, so the table has none": self._project.record.resources_ignored,
+            "a table cannot hold some of the lags from the project's start or to its end, "
+            "so it reads back as another plan": not self._links.is_whole,
+        }
+        return [cause for cause, holds in causes.items() if holds]
+
+    def _task(self, bar: Bar, row: Line) -> Line:
+        activity, chosen = self._project.activities[bar.number], self._view.stage.schedule.modes
+        line = {key: cell for key, cell in row.items() if not key.startswith("data.")}
+        line |= {
+            "critical": "yes" if bar.critical else "no",
+            "predecessors": self._links.predecessors(bar),
+            "people": ", ".join(f"{person} ({skill})" for person, skill in self._team(bar)),
+            "own_time": "yes" * (activity.ignores_resource_calendars and bar.done < 1),
+            "type": "Start milestone" * (bar.entry.morning and not bar.started),
+            "project": self._stated[bar.name].get("project"),
+        }
+        if any(each.end == bar.number for each in self._project.projects):
+            line |= {"type": PROJECT_END, "predecessors": ""}
+        headings = _ALWAYS | _IF_FILLED
+        for place, mode in enumerate(activity.modes):
+            cells = self._mode(bar, place, mode)
+            if place == chosen[bar.number]:
+                line |= cells
+                continue
+            for key, cell in ({"name": mode.name or str(place + 1)} | cells).items():
+                heading = headings[key].format(self._unit) if key in headings else key
+                line[f"Mode {place + 1}: {heading}"] = cell
+        return line | self._limits(bar) | (self._progress(bar) if "done" in row else {})
+
+    def _mode(self, bar: Bar, place: int, mode: Mode) -> Line:
+        stated = self._stated[bar.name]
+        own = stated.get("modes", [stated])[place]
+        named = () if bar.done == 1 else mode.calendars or (bar.activity.calendar,)
+        named = named if self._project.has_calendars and any(named) else ()
+        line: Line = {
+            "resources": _listed(self._uses(bar, place).items()),
+            "skills": _listed(mode.needs.items()),
+            "calendar": ", ".join(_name(self._terms.calendar(each)) for each in named),
+        }
+        # Work in hand shows its whole length, and reading shrinks the range with what is left.
+        length = self._view.length(bar) if bar.started and mode.duration else mode.duration
+        estimates = {"duration": bar.entry.outturn[0] if bar.entry.outturn else length}
+        if mode.shortest is not None and mode.longest is not None and bar.done < 1:
+            factor = length / mode.duration if mode.duration else 1
+            estimates |= {
+                "shortest": round(mode.shortest * factor),
+                "longest": round(mode.longest * factor),
+            }
+        line |= {key: self._terms.span(e, "".join(named[:1])) for key, e in estimates.items()}
+        data = stated.get("data", {}) | own.get("data", {})
+        return line | {f"data.{key}": value for key, value in data.items()}
+
+    def _uses(self, bar: Bar, place: int) -> dict[str, float]:
+        """The resources that a mode names, without the people who are chosen for it."""
+        demands, used = (
+            self._project.activities[bar.number].modes[place].demands,
+            dict(bar.entry.used),
         )
+        pairs = zip(self._project.resources, demands, strict=True)
+        amounts = {r.name: used.get(r.name, demand / r.scale) for r, demand in pairs}
+        return {name: amount for name, amount in amounts.items() if amount}
+
+    def _limits(self, bar: Bar) -> Line:
+        window, entry = dict(self._links.windows[bar.number]), bar.entry
+        earliest, status = window.pop("earliest_start", 0), self._project.record.status
+        if bar.done == 1:
+            return {}
+        if bar.started:
+            window.pop("latest_start", None)
+            window |= {} if earliest == status else {"resume": earliest}
+        elif earliest > (status or 0):
+            window["earliest_start"] = earliest
+        if entry.soft:
+            window.pop("latest_finish", None)
+        times: dict[str, float] = window | ({} if entry.due is None else {"due": entry.due})
+        ends = ("latest_finish", "due")
+        return {key: self._terms.moment(time, evening=key in ends) for key, time in times.items()}
+
+    def _progress(self, bar: Bar) -> Line:
+        line: Line = {"done": f"{100 * bar.done:.4g}%", "remaining": None}
+        if bar.started:
+            line["actual_start"] = self._terms.moment(bar.begin)
+        if bar.started and bar.done < 1:
+            named = bar.mode.calendars or (bar.activity.calendar,)
+            line["remaining"] = self._terms.span(bar.mode.duration, named[0])
+        elif bar.started and self._has_an_actual_finish(bar):
+            line["actual_finish"] = self._terms.moment(bar.finish, evening=True)
+            line |= {} if bar.mode.duration else {"actual_start": line["actual_finish"]}
+        return line
+
+    def _has_an_actual_finish(self, bar: Bar) -> bool:
+        """One that was only assumed would count as evidence of how long work takes."""
+        if bar.mode.duration:
+            return bar.entry.outturn is not None or self._project.has_calendars
+        # A date as an end is an evening, so a milestone that opens a day has only a start.
+        return bar.finish > 0 and not bar.entry.morning
+
+    def _section(self, heading: Heading) -> Line:
+        return {
+            **{key: getattr(heading, key) for key in ("id", "name", "level", "wbs")},
+            "duration": self._terms.span(self._view.length(heading)),
+            "start": heading.dates[0],
+            "finish": heading.dates[1],
+            "start_period": heading.begin,
+            "finish_period": heading.finish,
+        }
+
+    def _team(self, bar: Bar) -> Iterable[tuple[str, str]]:
+        assignments = self._view.stage.schedule.assignments
+        return assignments[bar.number] if assignments else ()
 
 
-def schedule_table(view: StageView) -> list[list[Any]]:
-    """A header, and a row for each activity and each section. It reads back as a task table."""
-    unit = f" ({view.clock.unit}s)" if view.clock.calendar else ""
-    columns = {key: heading.format(unit) for key, heading in _COLUMNS.items()}
-    rows = dict(zip((bar.number for bar in view.bars), view.rows(), strict=True))
-    keys = next(iter(rows.values()), {}).keys()
-    columns |= {key: each.format(unit) for key, each in _IF_PRESENT.items() if key in keys}
-    if "done" in keys:
-        columns |= {"actual_start": "Actual Start", "actual_finish": "Actual Finish"}
-    columns |= {key: key for key in keys if key.startswith("data.")}
-    lines = [
-        _task_row(line, rows[line.number]) if isinstance(line, Bar) else _section_row(line, view)
-        for line in view.outline
-    ]
-    cells = [["" if line.get(key) is None else line[key] for key in columns] for line in lines]
-    return [list(columns.values()), *cells]
+def _listed(amounts: Iterable[tuple[str, float]]) -> str:
+    return ", ".join(f"{_name(name)}[{amount:.12g}]" for name, amount in amounts)
 
 
-def _task_row(bar: Bar, row: dict[str, Any]) -> dict[str, Any]:
-    return row | {
-        "critical": "yes" if bar.critical else "no",
-        "done": f"{100 * bar.done:.4g}%",
-        "remaining": row["remaining"] if bar.started and bar.done < 1 else None,
-        "actual_start": bar.dates[0] if bar.started else None,
-        "actual_finish": bar.dates[1] if bar.done == 1 else None,
-    }
+def _name(name: str) -> str:
+    return quoted(name) if _ODD.search(name) or is_blank(name) or says(name, "open") else name
 
 
-def _section_row(heading: Heading, view: StageView) -> dict[str, Any]:
-    return {
-        **{key: getattr(heading, key) for key in ("id", "name", "level", "wbs")},
-        "duration": view.clock.units(heading.finish - heading.begin),
-        "start": heading.dates[0],
-        "finish": heading.dates[1],
-        "start_period": heading.begin,
-        "finish_period": heading.finish,
-    }
+def _text(cell: object) -> str:
+    """A setting's value among others in one cell."""
+    text = cell.isoformat(" ", "minutes") if isinstance(cell, datetime) else str(cell)
+    return quoted(text) if not isinstance(cell, date) and re.search(r'[,"\n]', text) else text

@@ -17,7 +17,6 @@ from tests.support.plans import (
     footbridge,
     quickly,
     read_text,
-    typed_links,
 )
 
 PLAN = """\
@@ -65,14 +64,14 @@ def test_an_export_reads_back(tmp_path, suffix):
     result, path = footbridge(), tmp_path / f"out.{suffix}"
     warnings = result.export(path)
     again = hiveplan.read(path)
-    assert durations(again) == {row["name"]: row["duration"] for row in result.rows()}
     if suffix == "xml":
+        assert durations(again) == {row["name"]: row["duration"] for row in result.rows()}
         assert early_starts(again) == {row["name"]: row["start_period"] for row in result.rows()}
         assert (again.calendar, again.warnings) == (result.project.calendar, ())
         assert "'Pour west footing'" in warnings[0]
         assert "FS link from 'Dig west pit': at most 3 working days." in path.read_text()
     else:
-        assert typed_links(again) == typed_links(result.project)
+        assert (again.digest, warnings) == (result.project.digest, [])
 
 
 def test_awkward_names_stay_text(tmp_path):
@@ -86,7 +85,7 @@ def test_awkward_names_stay_text(tmp_path):
     with (tmp_path / "out.csv").open(encoding="utf-8-sig") as lines:
         assert not [cell for row in csv.reader(lines) for cell in row if cell.startswith("=")]
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == ["robustness", "makespan", "entropy"]
+    assert book.sheetnames == ["robustness", "makespan", "entropy", "Settings"]
     assert {cell.data_type for cell in book.active["B"]} == {"s"}
 
 
@@ -98,7 +97,10 @@ def test_solve_and_export_write_what_is_asked(tmp_path):
     assert "time-frame is " in ran.out and " Apr 2027" in ran.out
     assert run("export", plan, stored, tmp_path / "a.xlsx", "--stage", "entropy").status == 0
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert (book.sheetnames, book.active["E2"].value) == (["entropy"], datetime(2027, 3, 1))
+    assert (book.sheetnames, book.active["E2"].value) == (
+        ["entropy", "Settings"],
+        datetime(2027, 3, 1),
+    )
     assert "unknown stage" in refusal("export", plan, stored, tmp_path / "a.csv", "--stage", "x")
 
 

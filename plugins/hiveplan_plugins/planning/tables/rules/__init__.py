@@ -82,9 +82,16 @@ RULES: dict[str, list[Callable[[Table], bool]]] = {
         links.ranges_in_links,
     ],
 }
+# An export states all but what a spreadsheet or a planner may have changed in it since.
+_IN_EXPORTS = (
+    cells.progress_in_fractions,
+    years.date_order,
+    rows.sums_and_notes,
+    *RULES["links"],
+)
 
 
 def apply_rules(step: str, table: Table) -> None:
     for rule in RULES[step]:
-        if rule(table):
+        if (not table.exported or rule in _IN_EXPORTS) and rule(table):
             table.applied[rule.__name__] = rule.__doc__ or ""

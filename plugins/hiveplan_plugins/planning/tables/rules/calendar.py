@@ -15,6 +15,7 @@ from hiveplan import Calendar, InputError
 from hiveplan_plugins.planning.dates import day_of
 from hiveplan_plugins.planning.notation import Notation
 from hiveplan_plugins.planning.parts import at
+from hiveplan_plugins.planning.tables.calendars import names_hours
 from hiveplan_plugins.planning.tables.table import DATES, Counting, Entry, Table
 from hiveplan_plugins.planning.tables.times import COUNT, count_in, minutes_to_end
 from hiveplan_plugins.planning.words import fold, meanings
@@ -91,7 +92,7 @@ def start_from_dates(table: Table) -> bool:
         return False
     if start:
         table.warn("Start", f"a task starts earlier, on {day_of(first)}", "row")
-    plan.calendar = replace(plan.calendar, start=first)
+    plan.start, plan.calendar = first, replace(plan.calendar, start=first)
     return True
 
 
@@ -101,7 +102,8 @@ def week_from_dates(table: Table) -> bool:
         return False
     plan, stated = table.notation.plan, _week_is_stated(table)
     unit = table.columns.units.get("duration") or plan.unit
-    habit = _likely_habit(_spans(table), table.notation, unit, stated)
+    spans = {e: span for e, span in _spans(table).items() if not names_hours(e["calendar"])}
+    habit = _likely_habit(spans, table.notation, unit, stated)
     if not stated and "duration" in table.columns and "calendar" in fold(table.heading("duration")):
         habit = habit._replace(week="Mon-Sun")
     table.open_ends = habit.open_ends
@@ -173,7 +175,9 @@ def _clocks(table: Table) -> list[int]:
 
 
 def _week_is_stated(table: Table) -> bool:
-    return bool({"working_days", "working_hours"} & table.settings.settings.keys())
+    settings = table.settings
+    stated = {"working_days", "working_hours", "rota"} & settings.settings.keys()
+    return bool(stated or settings.of("calendar"))
 
 
 def _spans(table: Table) -> dict[Entry, Span]:

@@ -194,12 +194,22 @@ def _fits(table: Table, role: str, place: int) -> bool:
         # An empty column yields to a filled one, such as a Duration to the dates.
         rivals = [m for each in table.headings if (m := meaning(each)) and m.role == role]
         return len(rivals) < 2 or not table.filled_rows
+    if role == "skills":
+        return bool(table.settings.of("skills"))
+    if role == "project":
+        return bool(table.settings.of("subproject"))
+    if role == "probability":
+        # Bare numbers above 1 may be scores.
+        share = (
+            r"[0-9.,]+ ?%?" if "%" in table.headings[place] else r"[0-9.,]+ ?%|[01]?([.,][0-9]+)?"
+        )
+        return most(lambda each: re.fullmatch(share, each))
     if role in ("level", "lag"):
         return all(re.match("[+-]?[0-9]", each) for each in values)
     if role in ("resources", "name") and len(table.headings) > 2:
         numbers = all(re.fullmatch("[0-9.,]+", each) for each in values)
         return not numbers or (role == "name" and not _rivals(table, "name"))
-    if role in ("milestone", "active"):
+    if role in ("milestone", "active", "own_time"):
         return most(_is_flag)
     if role == "span" and columns.any("start", "duration", "effort"):
         return not ("start" in columns or columns.units["span"]) and most(SPAN_JOINT.search)

@@ -28,7 +28,9 @@ def sums_and_notes(table: Table) -> bool:
         texts = [cell.strip() for cell in entry.row.cells if cell.strip()]
         numbered = named and entry.has("id", "wbs") and entry.has("name")
         footer = place > last and (footer or entry.after_gap or (len(texts) == 1 and not numbered))
-        if len(entries) > 1 and _is_sum(entry, texts[0], place >= last, entries):
+        if table.exported and entry.has("name") and entry.has("id", "level"):
+            kept.append(entry)
+        elif len(entries) > 1 and _is_sum(entry, texts[0], place >= last, entries):
             table.warn(texts[0], "a sum, so it is no task", "row")
         elif named and not entry.has("name") and entry.is_bare and not footer:
             # A heading may stand in another column. A bare number is a row left empty.
