@@ -44,7 +44,8 @@ def headline(view: StageView) -> list[str]:
     if result.time_frame is None or (promise := result.promise) is None:
         return [f"{planned}, with no allowance for delays."]
     chance = stated_chance(promise)
-    said = [f"The project is finished {by(clock, promise.end)} with a chance of {chance}."]
+    whole = "Every project" if view.project.projects else "The project"
+    said = [f"{whole} is finished {by(clock, promise.end)} with a chance of {chance}."]
     buffer = clock.worked(view.timeline.last_finish, promise.end)
     said.append(
         planned + f", and a buffer of {clock.own.span(buffer)} follows" * (buffer > 0) + "."
@@ -80,10 +81,14 @@ def milestones(view: StageView) -> tuple[list[MilestoneRow], int]:
     result, clock, record = view.result, view.clock, view.project.record
     forecast = result.forecast if view.project.is_a_plan else None
     known = {each.activity: each for each in forecast.milestones} if forecast else {}
+    # A portfolio's projects have their own lines.
+    ends = {each.end for each in view.project.projects}
+    ends |= {e.activities[0] for e in view.project.projects if e.activities[0] not in known}
     rows = [
         _milestone(view, bar, known.get(bar.number))
         for bar in sorted(view.bars, key=lambda bar: bar.finish)
         if bar.done < 1
+        and bar.number not in ends
         and (bar.finish or bar.entry.due is not None)
         and (bar.number in known or bar.entry.due is not None or _is_milestone(view, bar))
     ]

@@ -18,6 +18,7 @@ from hiveplan.report.comparisons import against_earlier_plan
 from hiveplan.report.gantt import gantt, gantt_pages
 from hiveplan.report.instructions import instructions
 from hiveplan.report.look_ahead import look_ahead, people
+from hiveplan.report.portfolio import project_table
 from hiveplan.report.promise import lead, percent
 from hiveplan.report.s_curve import s_curve
 from hiveplan.report.sentences import sentences
@@ -61,7 +62,7 @@ def report_html(result: Result, simulation: Simulation | None = None) -> str:
         depths=_depths(view) if view else [],
         ahead=view and look_ahead(view, rules),
         people=view and people(view),
-        projects=None,
+        projects=project_table(result) if view and result.project.projects else None,
         shared=charts.loads(view, only=_shared(view)) if view else [],
         s_curve=view and not result.front and s_curve(result),
         tornado=view and not result.front and tornado(result),
