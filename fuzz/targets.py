@@ -17,6 +17,7 @@ from hiveplan.components.registry import Registry
 from hiveplan.files.documents import Items
 from hiveplan.pipeline.result_file import load_stored_result
 from hiveplan.recipes.recipe import load_recipe
+from hiveplan.recipes.uncertainty import read_estimator
 from hiveplan.replanning.earlier import Earlier
 from hiveplan.report.sentences import sentences
 from hiveplan.simulation import stored_rules
@@ -118,6 +119,10 @@ def recipe(file: Path) -> object:
     return None if _REACHES_OUT.search(Source.open(file).text) else load_recipe(file).to_dict()
 
 
+def model(file: Path) -> object:
+    return load_recipe(settings={"estimator": read_estimator(file)}).stages[1].choice.build()
+
+
 def study(file: Path) -> object:
     text = Source.open(file).text
     skipped = _REACHES_OUT.search(text) or _GENERATES_MUCH.search(text)
@@ -167,6 +172,7 @@ TARGETS = {
     "scenarios": Target(scenarios, ("fuzz/seeds/durations*.csv",)),
     "recipe": Target(recipe, ("fuzz/seeds/recipe*.yaml", "recipes/*.yaml")),
     "result": Target(result, ("tests/samples/result*.json", "fuzz/seeds/result*.json")),
+    "model": Target(model, ("fuzz/seeds/model*.yaml",)),
     "study": Target(study, ("fuzz/seeds/study*.yaml",)),
     "bounds": Target(bounds, ("fuzz/seeds/bounds*.csv",)),
     "published": Target(published, ("fuzz/seeds/published*.csv",)),

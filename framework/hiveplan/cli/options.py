@@ -1,11 +1,13 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hiveplan.errors import InputError
+from hiveplan.recipes.overrides import parse_setting
+from hiveplan.recipes.uncertainty import read_estimator
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="FILE", help="The project.", readable=False)]
 ProjectFiles = Annotated[
@@ -52,10 +54,22 @@ Confidence = Annotated[
     float | None,
     typer.Option(metavar="P", help="The chance that the time-frame must have. Default: 0.9."),
 ]
+Model = Annotated[
+    Path | None,
+    typer.Option(
+        "--uncertainty", metavar="MODEL.yaml", help="What `calibrate` wrote.", readable=False
+    ),
+]
 Capacities = Annotated[
     list[str] | None,
     typer.Option("--capacity", metavar="NAME=N", help="Try this capacity in place of the file's."),
 ]
+
+
+def settings_by_key(settings: list[str] | None, model: Path | None) -> dict[str, Any]:
+    """The model comes first, so that --set can change it."""
+    fitted = {} if model is None else {"estimator": read_estimator(model)}
+    return fitted | dict(map(parse_setting, settings or ()))
 
 
 def capacities_by_name(given: list[str] | None) -> dict[str, float]:

@@ -15,7 +15,7 @@ from hiveplan.files.source import Source
 
 _KINDS = ("distribution", "estimator")
 _UNLESS_STATED = {"distribution": {"name": "pert"}, "estimator": {"name": "spread"}}
-_FOR_PLANS = "history"
+FOR_PLANS = "history"
 MODEL_FORMAT = 1
 
 
@@ -36,8 +36,8 @@ def read_estimator(path: str | PathLike[str]) -> Table:
     return document["estimator"]
 
 
-def estimator_for_plans(registry: Registry) -> Choice:
-    return choose(registry, "estimator", [_FOR_PLANS], 0)
+def _for_plans(registry: Registry) -> Choice:
+    return choose(registry, "estimator", [FOR_PLANS], 0)
 
 
 def for_a_plan(
@@ -49,7 +49,7 @@ def for_a_plan(
     """
     stated = _stating(stages)
     if stated is None:
-        return list(stages), estimator or estimator_for_plans(registry)
+        return list(stages), estimator or _for_plans(registry)
     declared = stated.component.parameters["estimator"]
     own = "estimator" in stated.given or stated.instance is not None
     if (
@@ -58,7 +58,7 @@ def for_a_plan(
         or not stated.values.get("confidence")
     ):
         return list(stages), estimator
-    values = {**stated.values, "estimator": estimator_for_plans(registry)}
+    values = {**stated.values, "estimator": _for_plans(registry)}
     told = replace(stated, values=values, given=stated.given | {"estimator"})
     return with_one_model([told if each is stated else each for each in stages]), estimator
 

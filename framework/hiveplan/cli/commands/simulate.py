@@ -17,7 +17,6 @@ from hiveplan.cli.output import console, warn
 from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError, unknown_name
 from hiveplan.model.project import Project
-from hiveplan.recipes.overrides import parse_setting
 from hiveplan.recipes.uncertainty import stored_uncertainty
 from hiveplan.report.assumptions import in_brief
 from hiveplan.report.terminal import print_simulation
@@ -50,6 +49,7 @@ def command(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="As in correlation=0.3."),
     ] = None,
+    model: options.Model = None,
     report: Report = None,
     columns: options.Columns = None,
     plugins: options.PluginFiles = None,
@@ -72,8 +72,8 @@ def command(
         chosen: dict[str, Any] = stored_uncertainty(stored.recipe) | {"policy": policy}
         if distribution not in (None, chosen["distribution"].get("name")):
             chosen["distribution"] = distribution
-        for setting in settings or ():
-            _apply(chosen, *parse_setting(setting))
+        for key, value in options.settings_by_key(settings, model).items():
+            _apply(chosen, key, value)
         schedule = stored.stage().schedule
         given = read_durations(durations, project, schedule) if durations else None
         simulation = simulate(

@@ -16,7 +16,6 @@ from hiveplan.model.capacities import with_capacities
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.interrupts import uninterrupted
 from hiveplan.pipeline.running import run_recipe
-from hiveplan.recipes.overrides import parse_setting
 from hiveplan.recipes.recipe import UNNAMED, load_recipe
 from hiveplan.report.assumptions import in_brief
 from hiveplan.report.progress import ProgressBar
@@ -42,6 +41,7 @@ def command(
         ),
     ] = None,
     confidence: options.Confidence = None,
+    model: options.Model = None,
     capacities: options.Capacities = None,
     start_from: Annotated[
         Path | None,
@@ -85,7 +85,7 @@ def command(
         resolved = load_recipe(
             UNNAMED if recipe is None else recipe,
             optimiser=optimiser,
-            settings=dict(map(parse_setting, settings or ())),
+            settings=options.settings_by_key(settings, model),
             evaluations=evaluations,
             time_limit=time_limit,
             schedules=schedules,

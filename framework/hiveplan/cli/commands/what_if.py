@@ -11,7 +11,6 @@ from hiveplan.cli import options
 from hiveplan.cli.inputs import read_files
 from hiveplan.cli.output import console, warn, warnings_in_one_line
 from hiveplan.pipeline.what_if import what_if
-from hiveplan.recipes.overrides import parse_setting
 from hiveplan.recipes.recipe import load_recipe
 from hiveplan.report.assumptions import in_brief
 from hiveplan.report.progress import ProgressBar
@@ -25,6 +24,7 @@ def command(
         str, typer.Option(metavar="NAME|PATH", help="The recipe of each trial.")
     ] = "default",
     confidence: options.Confidence = None,
+    model: options.Model = None,
     seed: options.Seed = 0,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Time for each trial.")
@@ -42,7 +42,7 @@ def command(
     with contextlib.redirect_stdout(sys.stderr), warnings_in_one_line():
         resolved = load_recipe(
             recipe,
-            settings=dict(map(parse_setting, settings or ())),
+            settings=options.settings_by_key(settings, model),
             evaluations=evaluations,
             time_limit=time_limit,
             confidence=confidence,

@@ -67,7 +67,11 @@ class History:
         for each in fields(self)[:-1]:
             value, weight = measured.get(each.name, (0.0, 0.0))
             own = getattr(self, each.name)
-            mixed = (value * weight + own * trusted) / (weight + trusted) if weight else own
+            part = weight / (weight + trusted) if weight else 0.0
+            if each.name == "overrun":
+                mixed = value**part * own ** (1 - part)
+            else:
+                mixed = value * part + own * (1 - part)
             within = min(max(mixed, each.metadata["minimum"]), each.metadata["maximum"])
             values[each.name] = round(float(within), 3)
         values["early"] = min(values["early"], round(1 - values["late"], 3))
