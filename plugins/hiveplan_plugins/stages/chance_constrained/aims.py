@@ -15,8 +15,6 @@ from hiveplan.simulation import Runs, safe_end, with_margin
 # A point of chance that is missing weighs as much as a tenth of the project's length.
 _PRICE_OF_RISK = 10.0
 _HIGHEST_LEVEL = 0.995
-# The mean of a few quantiles about the level is steadier than one.
-_AROUND = np.linspace(-0.5, 0.5, 5)
 
 
 @dataclass(frozen=True)
@@ -37,10 +35,9 @@ class EarliestFrame:
         level = min(self.chance / max(1 - risk, 1e-9), max(_HIGHEST_LEVEL, self.chance))
         finishes = _finishes(runs)
         if self.skewed:
-            level = min(level, (1 + self.chance) / 2)
-            end = np.quantile(finishes, level + min(level, 1 - level) * _AROUND).mean()
-        else:
-            end = finishes.mean() + NormalDist().inv_cdf(level) * finishes.std()
+            # How far the last few runs lie beyond the frame does not move it.
+            finishes = finishes.clip(max=np.quantile(finishes, (1 + level) / 2))
+        end = finishes.mean() + NormalDist().inv_cdf(level) * finishes.std()
         return _priced(end, runs, max(0, risk - self.tolerance))
 
     def value(self, runs: Runs) -> float:
