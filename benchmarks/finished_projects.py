@@ -34,8 +34,7 @@ def projects() -> dict[Path, FinishedProject]:
 
 def fitted_without(path: Path | None) -> dict[str, object]:
     """With no weight on the shipped values, which have seen every project."""
-    others = [each for own, each in projects().items() if own != path]
-    pairs = [(each.planned[each.recorded], each.actual[each.recorded]) for each in others]
+    pairs = [each.in_days for own, each in projects().items() if own != path]
     return {"name": "history", **History(projects=0).fitted(pairs)}
 
 

@@ -139,13 +139,13 @@ class ImproverTraits(SoundnessTraits):
 @dataclass(frozen=True, kw_only=True)
 class EstimatorTraits(Traits):
     ratios: Method = None
-    """`ratios(shares)` gives the actual duration over the planned one that each share stays under.
-    Durations are then drawn from that, and may lie outside the estimator's range."""
+    """`ratios(shares, days)` gives the actual duration over the planned one that each share stays
+    under, for work planned at so many days. Draws then follow that, even beyond its range."""
     shared: float = 0.0
     """With `ratios`, the part of their luck that a project's activities have in common."""
     fitted: Method = None
     """`fitted(projects)` gives `calibrate` its parameters by name. A project is a pair of arrays:
-    the planned durations and the actual ones."""
+    the planned durations and the actual ones, in days."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ def finishes(project, rules, durations, works=lambda activity, time: True, horiz
     for awaited, waiting, *_ in rules.get("waits", ()):
         before[waiting].append(awaited)
     rank = rules.get("priorities") or [rules["order"].index(k) for k in range(len(modes))]
-    left, begun, done, running = list(durations), {}, {}, []
+    left, begun, done, running = list(durations), set(), {}, []
 
     def fits(activities, time):
         for number, resource in enumerate(project.resources):
@@ -20,32 +20,40 @@ def finishes(project, rules, durations, works=lambda activity, time: True, horiz
                 return False
         return True
 
+    def planned(activity, time, worked=0):
+        """The periods in which it would work from now on, if it took its planned time."""
+        periods = (t for t in itertools.count(time) if works(activity, t))
+        return list(itertools.islice(periods, max(0, modes[activity].duration - worked)))
+
     def comes_back(activity, time):
         """Whether a window that is long enough for it opens later."""
-        length = modes[activity].duration
         return any(
-            not fits([activity], t - 1) and all(fits([activity], t + k) for k in range(length))
+            not fits([activity], t - 1) and all(fits([activity], k) for k in planned(activity, t))
             for t in range(time + 1, horizon)
         ) or fits([activity], horizon)
 
     def outlasts(activity, time):
         return comes_back(activity, time) and not all(
-            fits([activity, *(k for k in running if t < begun[k] + modes[k].duration)], t)
-            for t in range(time + 1, time + modes[activity].duration)
+            fits(
+                [activity, *(k for k in running if t in planned(k, time, durations[k] - left[k]))],
+                t,
+            )
+            for t in planned(activity, time)
         )
 
     for time in range(horizon):
-        while not fits(running, time):
+        while not fits([k for k in running if works(k, time)], time):
             running.remove(max((k for k in running if any(modes[k].demands)), key=rank.__getitem__))
         while ready := [
             k
             for k in sorted(range(len(modes)), key=lambda k: (k not in begun, rank[k]))
             if k not in done and k not in running and rules["releases"][k] <= time
             if all(done.get(each, math.inf) <= time for each in before[k])
+            if not left[k] or works(k, time)
             if not left[k] or (fits([*running, k], time) and (k in begun or not outlasts(k, time)))
         ]:
             first = ready[0]
-            begun[first] = time - (durations[first] - left[first])
+            begun.add(first)
             if left[first]:
                 running.append(first)
             else:

@@ -9,6 +9,12 @@ from hiveplan.errors import PluginError
 from hiveplan.model.project import Mode, Project
 
 
+def periods_in_a_day(project: Project) -> float:
+    """In a working day. Without a unit of time, a period stands for one."""
+    own = project.own_calendar
+    return own.minutes_in("day") / own.period_minutes if own else 1.0
+
+
 def three_estimates(
     project: Project, mode: Mode, estimator: Callable[[int], tuple[int, int]]
 ) -> tuple[int, int, int]:

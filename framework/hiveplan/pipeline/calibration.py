@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,8 @@ from hiveplan.components.choices import Choice
 from hiveplan.errors import InputError
 from hiveplan.jit.arrays import Floats
 from hiveplan.model.builder import ProjectBuilder
+from hiveplan.model.calendar import Calendar
+from hiveplan.model.estimates import periods_in_a_day
 from hiveplan.model.links import links_of
 from hiveplan.model.project import Project
 from hiveplan.pipeline.result import Result
@@ -24,7 +27,7 @@ from hiveplan.traits import EstimatorTraits
 ACTUAL_SUFFIX = ".actual.csv"
 _EVALUATIONS, _SCENARIOS = 2000, 2000
 # A planned duration need not be a whole number of the periods that the actual dates need.
-_PARTS = 20
+_PARTS_OF_A_DAY = 480
 
 
 class FinishedProject(NamedTuple):
@@ -38,6 +41,12 @@ class FinishedProject(NamedTuple):
     planned: Floats
     actual: Floats
     recorded: np.ndarray
+
+    @property
+    def in_days(self) -> tuple[Floats, Floats]:
+        """The planned and the actual durations that are known."""
+        day = periods_in_a_day(self.result.project)
+        return self.planned[self.recorded] / day, self.actual[self.recorded] / day
 
 
 class Trial(NamedTuple):
@@ -86,7 +95,7 @@ def fitted(estimator: Choice, projects: Sequence[FinishedProject]) -> dict[str, 
     """The estimator as a recipe would give it, with its parameters fitted to the projects."""
     if (fit := EstimatorTraits.of(estimator.build()).fitted) is None:
         raise InputError(f"the estimator '{estimator.name}' has no method 'fitted'")
-    pairs = [(each.planned[each.recorded], each.actual[each.recorded]) for each in projects]
+    pairs = [each.in_days for each in projects]
     return {**estimator.to_dict(), **(fit(pairs) if pairs else {})}
 
 
@@ -116,15 +125,27 @@ def _with_single_durations(project: Project) -> Project:
 
 def _as_it_was_planned(project: Project) -> Project:
     """The tasks and their links alone. A task with no actual dates takes its planned time."""
-    builder, tasks = ProjectBuilder(project.name), project.activities[1:-1]
+    builder = ProjectBuilder(project.name, Calendar(periods_per_unit=_PARTS_OF_A_DAY))
+    tasks, scale = project.activities[1:-1], _PARTS_OF_A_DAY / periods_in_a_day(project)
     for task in tasks:
-        outturn, length = project.record.entry(task.name).outturn, _PARTS * task.modes[0].duration
-        builder.activity(task.name, max(1, round(_PARTS * outturn[0])) if outturn else [length] * 3)
-    for task in tasks:
-        for predecessor, kind, lag in project.record.entry(task.name).spent_links:
-            builder.link(predecessor, task.name, kind, lag=_PARTS * lag)
+        outturn, length = project.record.entry(task.name).outturn, scale * task.modes[0].duration
+        builder.activity(
+            task.name, math.ceil(scale * outturn[0]) if outturn else [round(length)] * 3
+        )
+    links = [
+        (predecessor, task.name, kind, lag)
+        for task in tasks
+        for predecessor, kind, lag in project.record.entry(task.name).spent_links
+    ]
     for link in links_of(project):
-        if not link.maximum and link.predecessor > 0 and 0 < link.successor <= len(tasks):
-            ends = tasks[link.predecessor - 1].name, tasks[link.successor - 1].name
-            builder.link(*ends, link.kind, lag=_PARTS * link.lags[0][0])
+        if (
+            not link.maximum
+            and min(ends := (link.predecessor, link.successor)) > 0
+            and max(ends) <= len(tasks)
+        ):
+            links.append(
+                (tasks[ends[0] - 1].name, tasks[ends[1] - 1].name, link.kind, link.lags[0][0])
+            )
+    for first, second, kind, lag in links:
+        builder.link(first, second, kind, lag=round(scale * lag))
     return builder.build()

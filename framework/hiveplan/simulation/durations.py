@@ -12,7 +12,7 @@ from hiveplan.arrays.problem import Problem
 from hiveplan.components.choices import label
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
-from hiveplan.model.estimates import three_estimates
+from hiveplan.model.estimates import periods_in_a_day, three_estimates
 from hiveplan.protocols import Distribution, Estimator
 from hiveplan.simulation.luck import Copula, factor_given, independent
 from hiveplan.simulation.risks import Risks
@@ -144,20 +144,27 @@ class Durations:
 
     def _take_ratios(self, estimator: Estimator, traits: EstimatorTraits) -> None:
         """The work that is finished tells how lucky the project is."""
-        assert traits.ratios is not None
-        ratios = _checked(traits.ratios(_SHARES.copy()), f"estimator '{label(estimator)}'")
-        self.overruns[self._by_ratio] = np.outer(self._estimates[self._by_ratio, 1], ratios - 1)
-        planned, actual = np.array(self.problem.project.record.outturns).reshape(-1, 2).T
-        cells = sum(ratios.searchsorted(actual / planned + each) for each in (-1e-3, 1e-3))
-        shares = (cells / (2 * len(ratios)) * np.ones(len(planned))).clip(0.005, 0.995)
-        shared, estimated = (
-            max(self.correlation, traits.shared),
-            self._by_ratio[self._rows].any(axis=1),
-        )
-        for column, value in zip(
-            self._copula, (shared, *factor_given(shares, shared)), strict=True
-        ):
-            column[estimated] = value
+        project, source = self.problem.project, f"estimator '{label(estimator)}'"
+
+        @functools.cache
+        def ratios(periods: float) -> Floats:
+            assert traits.ratios is not None
+            return _checked(
+                traits.ratios(_SHARES.copy(), periods / periods_in_a_day(project)), source
+            )
+
+        for row in np.flatnonzero(self._by_ratio):
+            planned = int(self._estimates[row, 1])
+            self.overruns[row] = planned * (ratios(planned) - 1)
+        # Of the shares that give the same duration, as being on time does, the middle one counts.
+        cells = [
+            ratios(planned).searchsorted(actual / planned + np.array([-1e-3, 1e-3])).mean()
+            for planned, actual in project.record.outturns
+        ]
+        shared = max(self.correlation, traits.shared)
+        factor = factor_given((np.array(cells) / _CELLS).clip(0.005, 0.995), shared)
+        for column, value in zip(self._copula, (shared, *factor), strict=True):
+            column[self._by_ratio[self._rows].any(axis=1)] = value
 
     def _risks(self) -> Risks:
         project = self.problem.project

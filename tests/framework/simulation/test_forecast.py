@@ -1,6 +1,8 @@
 """Risks, criticality, the tornado and milestones, against values worked out by hand."""
 
+import json
 import random
+from datetime import date, timedelta
 from xml.etree import ElementTree
 
 import numpy as np
@@ -101,30 +103,59 @@ def test_no_padding_goes_before_a_milestone():
     assert starts[2] == 5 < starts[3]
 
 
-def tiny_plan(seed):
-    draw, builder = random.Random(seed), ProjectBuilder()
-    fall = draw.randint(4, 8)
-    changes = [(fall, fall + draw.randint(1, 5), draw.randint(0, 1))]
-    builder.resource("crew", capacity=2, changes=changes + [(24, None, 1)] * (seed % 2))
-    for name in "ABCD":
-        probable = draw.randint(2, 4)
-        builder.activity(
-            name,
-            (probable - 1, probable, probable + draw.randint(1, 4)),
-            {"crew": draw.randint(0, 2)},
-        )
-    builder.link(*draw.sample("ABCD", 2))
-    builder.risk("One", 0.3, {draw.choice("ABCD"): 3})
-    builder.risk("Two", 0.1, dict.fromkeys(draw.sample("ABCD", 2), 2))
-    return builder.build()
+def tiny_plan(seed, weekends):
+    """From a Monday, in days. With `weekends` the crew rests then, but curing goes on."""
+    draw = random.Random(seed)
+    fall, first, second = draw.randint(2, 8), *draw.sample("ABCD", 2)
+    day = lambda number: str(date(2027, 3, 1) + timedelta(number))  # noqa: E731
+    changes = [
+        {"from": day(fall), "to": day(fall + draw.randint(0, 4)), "capacity": draw.randint(0, 1)}
+    ]
+    tasks = {
+        name: {
+            "duration": [
+                (probable := draw.randint(2, 4)) - 1,
+                probable,
+                probable + draw.randint(1, 4),
+            ],
+            "uses": {"crew": draw.randint(1, 2)},
+        }
+        for name in "ABCD"
+    }
+    tasks["D"] |= {"uses": {}, "calendar": "every day"}
+    plan = {
+        "start": day(0),
+        "working_days": "Mon-Fri" if weekends else "Mon-Sun",
+        "calendars": {"every day": {"working_days": "Mon-Sun"}},
+        "resources": {
+            "crew": {
+                "capacity": 2,
+                "changes": changes + [{"from": day(24), "capacity": 1}] * (seed % 2),
+            }
+        },
+        "activities": tasks,
+        "links": [{"from": first, "to": second}],
+        "risks": [
+            {"name": "One", "chance": 0.3, "delays": {draw.choice("ABCD"): 3}},
+            {"name": "Two", "chance": 0.1, "delays": dict.fromkeys(draw.sample("ABCD", 2), 2)},
+        ],
+    }
+    return read_text(json.dumps(plan))
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_with_risks_and_falls_the_stated_chance_is_that_of_exact_enumeration(seed):
-    project = tiny_plan(seed)
+@pytest.mark.parametrize("weekends", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_with_risks_and_falls_the_stated_chance_is_that_of_exact_enumeration(seed, weekends):
+    def works(activity, day):
+        return not weekends or activity == 4 or day % 7 < 5
+
+    project = tiny_plan(seed, weekends)
+    assert project.has_calendars == weekends
     result = solve(project, 0.7, distribution=coin)
     chances, durations = zip(*stepwise.outcomes(project), strict=True)
-    ends = np.array([stepwise.finishes(project, result.promise.rules, e)[-1] for e in durations])
+    ends = np.array(
+        [stepwise.finishes(project, result.promise.rules, e, works)[-1] for e in durations]
+    )
     assert hiveplan.execute(result, durations)[:, -1].tolist() == ends.tolist()
     assert result.confidence == pytest.approx(
         np.dot(chances, ends <= result.time_frame[1]), abs=0.015

@@ -69,7 +69,7 @@ def test_one_tasks_dates_are_the_models_quantiles():
     model, result = History(), solve(chain([100]))
     for level in (0.8, 0.9):
         score = NormalDist().inv_cdf(1 - (1 - level) / model.late)
-        exact = 100 * (1 + model.overrun * math.exp(model.tail * score))
+        exact = 100 * (1 + model.overrun * (100 / 20) ** -0.4 * math.exp(model.tail * score))
         assert result.forecast.percentiles[level] == pytest.approx(exact, rel=0.025)
     assert result.forecast.percentiles[0.5] == 100
     assert "as on 21 finished projects" in lead(result)[0]
@@ -97,7 +97,7 @@ def test_overruns_so_far_inform_the_rest():
             task |= {"actual_start": number * took, "actual_finish": (number + 1) * took}
         return solve(plan).forecast.percentiles[0.8] - 8 * took
 
-    assert still_to_go(2) + 8 < still_to_go(4) < still_to_go(8) - 15
+    assert still_to_go(2) + 8 < still_to_go(4) < still_to_go(8) - 10
 
 
 def test_a_maximum_lag_is_protected_under_a_long_tail():

@@ -1,8 +1,8 @@
 """How real durations depart from planned ones: many not at all, and some by a long way.
 
 An activity is early, on time or late. The overrun of a late one, as a part of its planned duration,
-is lognormal, and the saving of an early one is uniform. A Gaussian copula with one factor lets a
-whole project be lucky or unlucky.
+is lognormal, and the saving of an early one is uniform. Long activities overrun by a smaller part.
+A Gaussian copula with one factor lets a whole project be lucky or unlucky.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ _OUTSIDE = 0.05
 # In a fit, the present values count as at most this many projects.
 _MOST_TRUSTED = 5
 _ON_TIME = 0.001
+# Beyond so many days, the part by which work overruns falls with this power of its length.
+_LONG, _DAMPING = 20, 0.4
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,16 @@ class History:
         0.44, "The mean part of its duration that early work saves.", minimum=0, maximum=0.5
     )
     overrun: float = parameter(
-        0.4, "The median part of its duration that late work adds.", minimum=0.001, maximum=100
+        0.49,
+        "The median part of its duration that short, late work adds.",
+        minimum=0.001,
+        maximum=100,
     )
     tail: float = parameter(
-        0.84, "The standard deviation of that overrun's logarithm.", minimum=0, maximum=2
+        0.85, "The standard deviation of that overrun's logarithm.", minimum=0, maximum=2
     )
     shared: float = parameter(
-        0.19, "The part of their luck that a project's activities share.", minimum=0, maximum=0.95
+        0.18, "The part of their luck that a project's activities share.", minimum=0, maximum=0.95
     )
     projects: int = parameter(21, "How many finished projects these values rest on.", minimum=0)
 
@@ -49,15 +54,14 @@ class History:
             raise ValueError("early and late add up to more than 1")
 
     def __call__(self, duration: int) -> tuple[int, int]:
-        low, high = duration * self.ratios(np.array([_OUTSIDE, 1 - _OUTSIDE]))
+        low, high = duration * self.ratios(np.array([_OUTSIDE, 1 - _OUTSIDE]), 0)
         return min(duration, round(low)), max(duration, round(high))
 
-    def ratios(self, shares: Floats) -> Floats:
+    def ratios(self, shares: Floats, days: float) -> Floats:
         found, early, late = np.ones(len(shares)), shares < self.early, shares > 1 - self.late
         found[early] -= 2 * self.saving * (1 - shares[early] / self.early)
-        found[late] += self.overrun * np.exp(
-            self.tail * _scores(1 - (1 - shares[late]) / self.late)
-        )
+        scores = _scores(1 - (1 - shares[late]) / self.late)
+        found[late] += self.overrun * _damped(days) * np.exp(self.tail * scores)
         return found
 
     def fitted(self, projects: Sequence[tuple[Floats, Floats]]) -> dict[str, float]:
@@ -85,6 +89,7 @@ def _measured(projects: Sequence[tuple[Floats, Floats]]) -> dict[str, tuple[floa
     """
     parts = [planned / planned.sum() for planned, _ in projects]
     ratios = np.concatenate([actual / planned for planned, actual in projects])
+    damped = _damped(np.concatenate([planned for planned, _ in projects]))
     weights = np.concatenate(parts)
     early, late = ratios < 1 - _ON_TIME, ratios > 1 + _ON_TIME
 
@@ -93,6 +98,7 @@ def _measured(projects: Sequence[tuple[Floats, Floats]]) -> dict[str, tuple[floa
         owners = np.repeat(np.arange(len(parts)), [len(each) for each in parts])
         return float(np.minimum(np.bincount(owners[chosen]) / 5, 1).sum())
 
+    ratios[late] = 1 + (ratios[late] - 1) / damped[late]
     count = evidence(ratios >= 0)
     found = {
         "early": (weights[early].sum() / len(parts), count),
@@ -123,6 +129,10 @@ def _intraclass_correlation(ratios: Floats, parts: list[Floats]) -> float | None
     products = sum(each.sum() ** 2 - (each**2).sum() for each in weighted)
     pairs = sum(1 - (each**2).sum() for each in parts)
     return float(products / pairs / variance**2) if min(variance, pairs) > 1e-6 else None
+
+
+def _damped(days: Floats | float) -> Floats:
+    return np.maximum(days / _LONG, 1) ** -_DAMPING
 
 
 def _scores(shares: Floats) -> Floats:
