@@ -91,6 +91,11 @@ def recurring(calendars: int, exceptions: int) -> str:
     return EMPTY_XML.format(f"<Calendars>{table('', calendar, calendars)}</Calendars>{task}")
 
 
+def minizinc(activities: int, durations: str, needs: str) -> str:
+    rest = "nSkills = 1; nResources = 1; mastery = [true]; pred = []; succ = [];"
+    return f"nActs = {activities}; dur = [{durations}]; sreq = [{needs}]; {rest}"
+
+
 OVERSIZED: dict[str, Callable[[], str | bytes]] = {
     "file size": lambda: b"1 " * limits.FILE_BYTES,
     **{
@@ -102,6 +107,12 @@ OVERSIZED: dict[str, Callable[[], str | bytes]] = {
     "rows, CSV": lambda: "Name,Duration\n" + "a,1\n" * 8_000_000,
     "cells in a row, CSV": lambda: "Name,Duration\n" + "ab," * 10_000_000,
     "horizon, Patterson": lambda: "2002 0\n0 0\n" + f"{limits.NUMBER} 0\n" * 2_000 + "0 0",
+    "activities, MPLIB": lambda: "999\n1\n1\n" + ("1000 0\n1\n" + "1 1 0\n" * 1000) * 999,
+    "successors, MPLIB": lambda: "1\n1\n1\n2 0\n1\n1 1 7000000" + " 1:2" * 7_000_000,
+    "activities, MiniZinc": lambda: minizinc(10**7, "1," * 10**7, "1"),
+    "values, MiniZinc": lambda: minizinc(3, "0,1,0", "1," * 15_000_000),
+    "people in a team, MiniZinc": lambda: minizinc(3, "0,1,0", f"0,{limits.NUMBER},0"),
+    "statements, MiniZinc": lambda: "nActs = 3;" + "a=1;" * 7_000_000,
     "values, YAML": lambda: "activities: [a]\nholidays:\n" + "- a\n" * 8_000_000,
     "activities, terse YAML": lambda: "activities:\n" + "- a\n" * 900_000,
     "activities, JSON": lambda: json.dumps({"activities": [{"name": "a"}] * 500_000}),

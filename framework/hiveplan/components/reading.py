@@ -11,6 +11,7 @@ from hiveplan.components.registry import Registry
 from hiveplan.errors import InputError, PluginError
 from hiveplan.files.source import Source
 from hiveplan.model.project import Project
+from hiveplan.model.teams import with_one_spelling
 
 
 def read(
@@ -36,7 +37,7 @@ def read_source(source: Source, registry: Registry) -> Project:
         except InputError as error:
             raise source.error(error.cause, error.line) from None
         if isinstance(project, Project):
-            doubt = source.doubt
+            project, doubt = with_one_spelling(project), source.doubt
             return replace(project, warnings=(*project.warnings, doubt)) if doubt else project
         if project is not None:
             raise PluginError(f"reader '{name}' must return a hiveplan.Project or None")

@@ -47,6 +47,31 @@ def team_text(team: Team) -> str:
     return ", ".join(f"{f'{n} ' * (n > 1)}{name} ({skill})" for (name, skill), n in counts)
 
 
+def with_one_spelling(project: Project) -> Project:
+    """Skills whose names differ only in case are one, spelt as the first to have it does."""
+    named = [*(skill for each in project.resources for skill in each.skills), *project.skills]
+    first = {skill.casefold(): skill for skill in reversed(named)}
+    if len(first) == len(set(named)):
+        return project
+
+    def respelt(mode: Mode) -> Mode:
+        needs = Counter[str]()
+        for skill, count in mode.needs.items():
+            needs[first[skill.casefold()]] += count
+        return replace(mode, needs=needs)
+
+    return replace(
+        project,
+        activities=tuple(
+            replace(e, modes=tuple(map(respelt, e.modes))) for e in project.activities
+        ),
+        resources=tuple(
+            replace(each, skills=tuple(first[skill.casefold()] for skill in each.skills))
+            for each in project.resources
+        ),
+    )
+
+
 def with_teams(project: Project, modes: Sequence[int], teams: Sequence[Team]) -> Project:
     """The project with no needs, in which the chosen modes ask for their teams by name."""
     activities = []

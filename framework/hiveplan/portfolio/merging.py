@@ -16,6 +16,7 @@ from hiveplan.model.record import Entry, Record, Section
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Delay, Risk
 from hiveplan.model.subproject import Member, Subproject
+from hiveplan.model.teams import with_one_spelling
 from hiveplan.model.values import Data
 from hiveplan.model.working_time import ELAPSED
 from hiveplan.portfolio.sharing import shared_resources
@@ -58,7 +59,7 @@ def merge(
     statuses = [
         p.time(p.project.record.status) for p in parts if p.project.record.status is not None
     ]
-    return Project(
+    portfolio = Project(
         activities,
         tuple(replace(e, calendar=e.calendar or ELAPSED) if follows else e for e in resources),
         tuple(arc for link in links for arc in arcs_of(link, activities, index, several)),
@@ -72,6 +73,7 @@ def merge(
         calendars=timebase.calendars,
         projects=tuple(each for part in parts for each in part.subprojects()),
     )
+    return with_one_spelling(portfolio)
 
 
 def _named_apart(projects: Sequence[Project]) -> list[Project]:

@@ -12,6 +12,8 @@ from hiveplan_plugins.formats.rows import Row, Tally, check_count, check_success
 from hiveplan_plugins.formats.sections import check_dummy, finish_to_start_arcs
 
 _KEYS = ("nActs", "nSkills", "nResources", "dur", "sreq", "mastery", "pred", "succ")
+_MOST_STATEMENTS = 1000
+_MARK = re.compile(r"^ {0,80}nActs\s{0,80}=", re.IGNORECASE | re.MULTILINE)
 _COMMENT = re.compile(r"%.*")
 _WORD = re.compile(r"[^\s,|\[\]]+")
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
@@ -39,10 +41,9 @@ class _Entry(NamedTuple):
 
 def read_minizinc(source: Source) -> Project | None:
     """Multi-skill instances (.dzn): workers W1, W2, ... who master the skills S1, S2, ..."""
-    if source.path.suffix.lower() != ".dzn" and not _find(source.text[:10_000], "nActs"):
+    if source.path.suffix.lower() != ".dzn" and not _MARK.search(source.text[:10_000]):
         return None
-    text = _COMMENT.sub("", source.text)
-    entries = {key: _entry(text, key) for key in _KEYS}
+    entries = _entries(_COMMENT.sub("", source.text))
     (size,), (skills,), (workers,) = (entries[key].numbers(1) for key in _KEYS[:3])
     check_count(entries["nActs"].row, size, "activities", limits.ACTIVITIES + 2, least=2)
     check_count(entries["nSkills"].row, skills, "skills", limits.SKILLS, least=1)
@@ -69,20 +70,28 @@ def read_minizinc(source: Source) -> Project | None:
     return Project(tuple(activities), resources, arcs, source.path.stem)
 
 
-def _find(text: str, key: str, start: int = 0) -> re.Match[str] | None:
-    return re.compile(rf"(?<!\w){key}\s{{0,80}}=", re.IGNORECASE).search(text, start)
-
-
-def _entry(text: str, key: str) -> _Entry:
-    if not (found := _find(text, key)):
-        raise InputError(f"a multi-skill instance needs '{key} = ...;'", line=text.count("\n") or 1)
-    line = text.count("\n", 0, found.end()) + 1
-    if again := _find(text, key, found.end()):
-        raise InputError(f"'{key}' is given twice", line=text.count("\n", 0, again.end()) + 1)
-    end = text.find(";", found.end())
-    if end < 0 or "=" in text[found.end() : end]:
-        raise InputError(f"'{key}' does not end with ';'", line=line)
-    return _Entry(key, Row(line, text[found.end() : end]))
+def _entries(text: str) -> dict[str, _Entry]:
+    """The statements that say what the instance is. The others are derived from those."""
+    keys, entries = {key.lower(): key for key in _KEYS}, dict[str, _Entry]()
+    *statements, rest = text.split(";", _MOST_STATEMENTS)
+    line = 1
+    for statement in statements:
+        name, _, values = statement.partition("=")
+        row = Row(line + name.count("\n"), values)
+        line += statement.count("\n")
+        if name.strip() and not name.strip().isidentifier():
+            raise row.error(f"expected a name before '=', but found {name.strip()[:20]!r}")
+        if "=" in values:
+            raise row.error(f"'{name.strip()[:20]}' does not end with ';'")
+        if (key := keys.get(name.strip().lower())) in entries:
+            raise row.error(f"'{key}' is given twice")
+        if key:
+            entries[key] = _Entry(key, row)
+    for key in _KEYS:
+        if key not in entries:
+            line += rest.rstrip().count("\n")
+            raise InputError(f"a multi-skill instance needs '{key} = ...;'", line=line)
+    return entries
 
 
 def _truth(row: Row, word: str) -> bool:

@@ -138,3 +138,13 @@ def test_a_broken_file_names_its_line(file, old, new, line, cause, tmp_path):
     with pytest.raises(InputError, match=cause) as error:
         hiveplan.read(tmp_path / file)
     assert error.value.line == line
+
+
+def test_a_skill_is_the_same_in_any_case(tmp_path):
+    (tmp_path / "plan.yaml").write_text(
+        "resources: {Wanda: {skills: [Weld]}, Wilf: {skills: 'fit, weld'}}\n"
+        "activities: [{name: Seam, duration: 3, needs: {WELD: 1, weld: 1}}]"
+    )
+    project = hiveplan.read(tmp_path / "plan.yaml")
+    assert project.activities[1].modes[0].needs == {"Weld": 2}
+    assert [each.name for each in project.holders["Weld"]] == ["Wanda", "Wilf"]
