@@ -9,10 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 import pydantic
 
-from hiveplan import Problem, Schedule, Source, check, limits, read
+from hiveplan import Problem, Schedule, Source, check, limits, read, solve
 from hiveplan.components.registry import Registry
 from hiveplan.files.documents import Items
 from hiveplan.pipeline.result_file import load_stored_result
@@ -32,6 +33,7 @@ from hiveplan_plugins.planning.programs.ganttproject import add_what_mpxj_drops
 from hiveplan_plugins.planning.programs.mapping import project_from
 from hiveplan_plugins.planning.programs.saved import SavedFile
 from hiveplan_plugins.planning.programs.through_mpxj import _kind_of
+from hiveplan_plugins.planning.programs.xer_edits import XerEdits
 from hiveplan_plugins.planning.programs.xml_tree import parse_xml
 from hiveplan_plugins.planning.tables.head_count import tasks_in_workbook
 
@@ -49,6 +51,7 @@ READERS = REGISTRY.components("reader")
 # code, and not ask for so many generated instances that honest work looks like a hang.
 _REACHES_OUT = re.compile(r"plugins|[/\\~]|\.\.")
 _GENERATES_MUCH = re.compile(r"generate.*[0-9][0-9_]{2}", re.DOTALL)
+_LONGEST_TO_SOLVE = 100_000
 # MPXJ's times have none.
 _TIME_ZONE = re.compile(rb'T[0-9:.]+(Z|[+-][0-9:]+)"')
 
@@ -110,6 +113,21 @@ def ganttproject(file: Path) -> object:
     return Problem(project_from(saved))
 
 
+def handing_back(file: Path) -> object:
+    """An XER file keeps its bytes, and an edited XML file is still one."""
+    data = file.read_bytes()
+    if not data.startswith(b"<"):
+        edits = XerEdits(data)
+        assert edits.to_bytes() == data or b"\0" in data
+        return edits
+    project = READERS["project_xml"].target(Source.open(file))
+    if project is None or project.horizon > _LONGEST_TO_SOLVE:
+        return None
+    result = solve(project, "makespan", evaluations=3, settings={"improvers": []})
+    written = REGISTRY.components("writer")["xml"].target(result, None)[0]
+    return ElementTree.fromstring(written)
+
+
 def scenarios(file: Path) -> object:
     zeros = (0,) * len(NAMED.activities)
     return read_durations(file, NAMED, Schedule(zeros, zeros))
@@ -166,9 +184,10 @@ TARGETS = {
     "csv": Target(reader("csv", ".csv"), ("fuzz/seeds/plan*.csv",)),
     "xlsx": Target(workbook, ("fuzz/seeds/plan.xlsx", "fuzz/seeds/sheet*.xml")),
     "project_xml": Target(reader("project_xml"), ("fuzz/seeds/plan*.xml",)),
-    "planning_file": Target(planning_file, ("fuzz/seeds/saved.json",)),
+    "planning_file": Target(planning_file, ("fuzz/seeds/saved*.json",)),
     "mpxj_json": Target(mpxj_json, ("fuzz/seeds/mpxj.json",)),
     "ganttproject": Target(ganttproject, ("fuzz/seeds/plan.gan",)),
+    "handing_back": Target(handing_back, ("fuzz/seeds/plan*.xml", "fuzz/seeds/plan.xer")),
     "scenarios": Target(scenarios, ("fuzz/seeds/durations*.csv",)),
     "recipe": Target(recipe, ("fuzz/seeds/recipe*.yaml", "recipes/*.yaml")),
     "result": Target(result, ("tests/samples/result*.json", "fuzz/seeds/result*.json")),

@@ -106,7 +106,7 @@ def generate(path, to, seed, *, size=12, calendars=True, resource_calendars=Fals
         calendar = rng.choices(known, [6, 1, 2, 1][: len(known)])[0]
         if primavera or calendar is not known[0]:
             task.setCalendar(calendar)
-        _describe(task, rng, crews, primavera=primavera)
+        _describe(task, rng, crews, primavera=primavera, dependent=resource_calendars)
         for before in rng.sample(tasks[-7:-1], min(number, rng.randint(1, 2))):
             elapsed = calendars and not primavera and rng.random() < 0.15
             lag = _days(rng.choice([0, 0, 0, 1, 3]), "ELAPSED_DAYS" if elapsed else "DAYS")
@@ -126,7 +126,7 @@ def generate(path, to, seed, *, size=12, calendars=True, resource_calendars=Fals
     _write(project, path, to)
 
 
-def _describe(task, rng, crews, *, primavera):
+def _describe(task, rng, crews, *, primavera, dependent):
     length = rng.choice([0, 0.5, 1, 2, 3, 5, 8, 10])
     task.setMilestone(not length)
     task.setNotes(f"A note on {task.getName()} & its <work>")
@@ -138,7 +138,8 @@ def _describe(task, rng, crews, *, primavera):
         assignment.setRemainingUnits(100.0)
         assignment.setCost(400.0 * length)
     if primavera:
-        kinds = ["TASK_DEPENDENT", "RESOURCE_DEPENDENT"][: 1 + len(task.getResourceAssignments())]
+        may_depend = dependent and len(task.getResourceAssignments())
+        kinds = ["TASK_DEPENDENT", "RESOURCE_DEPENDENT"][: 1 + may_depend]
         kinds = kinds if length else ["START_MILESTONE", "FINISH_MILESTONE"]
         task.setActivityType(java("ActivityType").valueOf(rng.choice(kinds)))
     elif task.getCalendar() is not None:
@@ -168,7 +169,9 @@ def _calendars(project, rng):
         calendar.setName(name)
         for day in java("java.time.DayOfWeek").values():
             calendar.setWorkingDay(day, day.getValue() in days)
-            calendar.addDefaultCalendarHours(day)
+            hours, clock = calendar.addCalendarHours(day), java("java.time.LocalTime")
+            for hour in (8, 13) if day.getValue() in days else ():
+                hours.add(java("LocalTimeRange")(clock.of(hour, 0), clock.of(hour + 4, 0)))
     project.setDefaultCalendar(found[0])
     for offset in rng.sample(range(1, 90), 5):
         found[0].addCalendarException(_start().toLocalDate().plusDays(offset))

@@ -136,7 +136,7 @@ def _outturn(plan: Plan, task: Task) -> tuple[int, int] | None:
     mode, start, finish = task.modes[task.begun_mode or 0], task.actual_start, task.actual_finish
     if start is None or finish is None or finish < start or mode.elapsed or not mode.duration:
         return None
-    return mode.duration, plan.working_time(task, mode).between(start, finish)
+    return task.planned or mode.duration, plan.working_time(task, mode).between(start, finish)
 
 
 def _hold_to_project_starts(plan: Plan, tasks: list[Task]) -> None:

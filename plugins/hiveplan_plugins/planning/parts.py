@@ -123,6 +123,10 @@ class Task:
     """Which of several modes the work done so far was in."""
     morning: bool | None = None
     """Whether a milestone opens a day. None leaves it to the stated dates."""
+    may_close_day: bool = False
+    """Whether a milestone waits for its calendar only if it is reached after that has closed."""
+    planned: int | None = None
+    """The duration that was planned, where the file has put the actual one in its place."""
     wait: Wait | None = None
     """Why the file may start it later than its links need."""
     calendar: str = ""

@@ -2,9 +2,11 @@
 
 import pytest
 
-from tests.support.java import needs_java, shared_java
+import hiveplan
+from tests.support import mpxj_judge
+from tests.support.java import in_java, needs_java, shared_java
 from tests.support.plans import quickly, read_text
-from tests.support.xer import activity, assigned, finished, limit, link, resource, xer
+from tests.support.xer import activity, assigned, finished, limit, link, project, resource, xer
 
 pytestmark = needs_java
 
@@ -87,3 +89,72 @@ def test_dates_that_are_missed_alike_share_one_warning():
     assert planned(xer(TASK=[first, *tasks], TASKPRED=[link(1, 2), link(1, 3)])).warnings == (
         "'Test 2', 'Test 3' are due on Tue 2 Mar 2027, and miss that by 2 working days.",
     )
+
+
+def welders(*assignments):
+    return xer(
+        TASK=[activity(n, f"Seam {n}", 2, "03-01", "03-02") for n in (1, 2, 3)],
+        ROLES=[{"role_id": 7, "role_name": "Welder"}],
+        RSRC=[resource(5, "Wanda"), resource(6, "Wilf"), resource(8, "Clerk")],
+        RSRCROLE=[{"rsrc_role_id": n, "rsrc_id": n, "role_id": 7} for n in (5, 6)],
+        TASKRSRC=assignments,
+    )
+
+
+def test_roles_become_skills_and_the_export_names_who_fills_them(tmp_path):
+    result = planned(welders(*(assigned(n, role_id=7) for n in (1, 2, 3))))
+    assert {each.name: each.skills for each in result.project.resources} == {
+        "Wanda": ("Welder",),
+        "Wilf": ("Welder",),
+    }
+    assert result.stages[0].makespan == 4
+    assert result.export(tmp_path / "out.xer") == []
+    with shared_java():
+        again = hiveplan.read(tmp_path / "out.xer")
+    people = [
+        [e.name for e, n in zip(again.resources, a.modes[0].demands, strict=True) if n]
+        for a in again.activities
+    ]
+    assert people == [[each.resource for each in team] for team in result.schedule.assignments]
+
+
+def test_a_team_that_one_assignment_cannot_name_is_in_the_warning(tmp_path):
+    [warning] = planned(welders(assigned(1, units=2, role_id=7))).export(tmp_path / "out.xer")
+    assert warning.startswith("task 'Seam 1': one assignment cannot name Wanda and Wilf")
+
+
+@pytest.mark.parametrize("suffix", ["xer", "pmxml"])
+def test_several_projects_are_read_whole_and_handed_back(tmp_path, suffix):
+    late = {"plan_start_date": "2027-03-03 08:00", "plan_end_date": "2027-03-31 17:00"}
+    text = xer(
+        PROJECT=[project(1, "North"), project(2, "South") | late],
+        TASK=[
+            activity(1, "Dig", 3, "03-01", "03-03"),
+            activity(2, "Dig", 1, "03-03", "03-03", proj_id=2, task_code="A1"),
+            activity(3, "Join", 5, "03-05", "03-11", proj_id=2),
+        ],
+        TASKPRED=[link(1, 3, days=1, proj_id=2)],
+        RSRC=[resource(5, "Digger")],
+        TASKRSRC=[assigned(1, 5), assigned(2, 5, proj_id=2)],
+    )
+    source, out = tmp_path / f"both.{suffix}", tmp_path / f"out.{suffix}"
+    source.write_text(
+        text if suffix == "xer" else in_java(mpxj_judge.answer, text.encode(), "PMXML")[1]
+    )
+    result = planned(source.read_bytes())
+    assert [(each.name, each.deadline) for each in result.project.projects] == [
+        ("North", None),
+        ("South", 23),
+    ]
+    assert [(r["name"], r["predecessors"]) for r in result.rows()][2] == ("South: Join", "1FS+1d")
+    assert (days(result)["North: Dig"], days(result)["South: Dig"]) == (
+        "03-01 03-03",
+        "03-04 03-04",
+    )
+    assert result.export(out) == []
+    assert days(planned(out.read_bytes(), ignore_resources=True)) == days(result)
+
+
+def test_finished_work_remembers_its_original_duration():
+    result = planned(xer("03-08", TASK=[finished(1, "Dig", 2, "03-01", "03-03")]))
+    assert result.project.record.entry("Dig").outturn == (2, 3)

@@ -99,6 +99,23 @@ def test_a_finish_link_is_met_by_a_task_that_is_off_until_then(tmp_path):
     assert hiveplan.read(tmp_path / "plan.yaml").digest == result.project.digest
 
 
+@pytest.mark.parametrize(("hours", "day"), [(40, "03-05"), (48, "03-08")])
+def test_a_milestone_may_end_its_own_week_but_waits_after_that(hours, day):
+    tasks = task(1, "Dry", hours, CalendarUID=2), task(2, "Ready", 0, after(1)), task(3, "Other")
+    assert days(planned(document(*tasks, rest=calendars(EVERY_DAY))))["Ready"] == f"{day} {day}"
+
+
+@needs_java
+@pytest.mark.parametrize("to", ["MSPDI", "XER", "PMXML"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_stale_dates_give_way_to_those_of_mpxjs_schedulers(tmp_path, to, seed):
+    source, out = tmp_path / "plan", tmp_path / f"out.{'xer' if to == 'XER' else 'xml'}"
+    in_java(mpxj_judge.generate, source, to, seed, size=20, resource_calendars=True, stale=True)
+    planned(source.read_bytes(), ignore_resources=True).export(out)
+    theirs = in_java(mpxj_judge.dates, source, scheduled=True)
+    assert in_java(mpxj_judge.dates, out) == theirs != in_java(mpxj_judge.dates, source)
+
+
 @needs_java
 @pytest.mark.parametrize(
     ("rule", "start"),

@@ -233,6 +233,13 @@ def test_the_dates_that_links_do_not_explain_are_counted():
     )
 
 
+def test_finished_work_remembers_the_duration_of_its_baseline():
+    actual = {"ActualStart": "2027-03-01T08:00:00", "ActualFinish": "2027-03-03T17:00:00"}
+    baseline = element("Baseline", Number=0, Duration="PT16H0M0S")
+    project = read_text(document(dated(1, "A", 24, "03-01", "03-03", baseline, **actual)))
+    assert project.record.entry("A").outturn == (2, 3)
+
+
 def test_a_milestone_keeps_its_morning():
     morning = {"Finish": "2027-03-08T08:00:00", "Milestone": 1}
     tasks = dated(1, "A", 40, "03-01", "03-05"), dated(2, "M", 0, "03-08", "", after(1), **morning)

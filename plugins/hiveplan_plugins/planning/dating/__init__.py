@@ -93,6 +93,7 @@ def _has_dates(plan: Plan, outline: Outline) -> bool:
         or any(
             task.started
             or task.due is not None
+            or (task.may_close_day and plan.axis.own is not None)
             or (task.stated_start, task.stated_finish, task.fixed_start) != (None, None, None)
             for task in outline.leaves
         )

@@ -122,12 +122,27 @@ class PlainPlan:
         wait = self._keep_wait(task, work)
         if self.plan.status is not None:
             task.earliest_start = max(task.earliest_start, self.plan.status)
+        if task.may_close_day:
+            self._settle_milestone(task, max(task.earliest_start, wait))
         self.start_by_links(task, max(task.earliest_start, wait), work)
         if self.plan.settles_conflicts:
             self._settle_conflict(task, work)
         if wait > task.earliest_start:
             self.levelled[task] = wait, work
         self.begins[task] = self.starts[task]
+
+    def _settle_milestone(self, task: Task, earliest: int) -> None:
+        """It waits for the next morning, or else it is free to fall at any time."""
+        time, links = self.time(task), self.links_into(task)
+        reached = max([earliest, *(self.allowed(link, 0) for link in links)])
+        as_filed = reached == task.stated_start
+        if not (time.between(reached - 1, reached) or (as_filed and not task.morning)):
+            task.morning = True
+            return
+        task.modes[0].calendars = ()
+        if not as_filed:
+            drivers = (k for k in links if not k.lag and self.allowed(k, 0) == reached)
+            task.morning = any(k.kind[0] == "S" or k.predecessor.morning for k in drivers)
 
     def _keep_wait(self, task: Task, work: int) -> int:
         """Hold a task that the file starts later than it must. Returns the start to keep."""

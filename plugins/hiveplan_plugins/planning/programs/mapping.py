@@ -149,21 +149,22 @@ class _Mapping:
             self._supplies.warn_of_uneven_work(task)
             task.wait = self._wait(row, task)
             task.fixed_start = task.stated_start if row.manual else None
-        self._place_milestone(row, task)
         if not row.manual or task.stated_start is None:
             self._constrain(row, task)
+        self._place_milestone(row, task)
         task.due = self._minutes(row.deadline)
 
     def _place_milestone(self, row: SavedTask, task: Task) -> None:
-        """One that opens a day waits for its calendar to work. Any other falls at any time."""
         mode, moment = task.modes[0], row.actual_finish or row.finish or row.start
-        if mode.duration or not (moment and self.plan.start):
+        if mode.duration or not self.plan.start:
             return
-        calendar = self._time.of(row.calendar)
-        opens, closes = (calendar.moment_at(calendar.minutes_until(moment) - n) for n in (0, 1))
-        task.morning = row.start_milestone or opens.date() == moment.date() != closes.date()
-        waits = task.morning and not (task.started or row.manual)
-        mode.calendars = (self._calendars.name(row.calendar),) if waits else ()
+        calendar, task.morning = self._time.of(row.calendar), row.start_milestone
+        if moment and not task.morning:
+            opens, closes = (calendar.moment_at(calendar.minutes_until(moment) - n) for n in (0, 1))
+            task.morning = opens.date() == moment.date() != closes.date()
+        if not (task.started or row.manual):
+            mode.calendars = (self._calendars.name(row.calendar),)
+            task.may_close_day = not row.start_milestone
 
     def _wait(self, row: SavedTask, task: Task) -> Wait | None:
         shares = any(task.modes[0].uses.values())
@@ -183,6 +184,7 @@ class _Mapping:
         if not (mode.duration or row.milestone) and first and last and first < last:
             # P6 gives no duration to work that was done in time off.
             mode.estimates = [self.plan.calendar.minutes_in("day")]
+        task.planned = round(row.planned) if row.planned and row.planned > 0 else None
         if task.finished and task.actual_finish is None:
             task.actual_finish = task.stated_finish
         task.remaining = None if row.remaining is None else max(0, round(row.remaining))

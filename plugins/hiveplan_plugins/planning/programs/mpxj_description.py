@@ -114,6 +114,7 @@ class Description:
             duration = task.getRemainingDuration()
         elif not self._minutes(duration) and task.getActualStart() is None:
             duration = task.getPlannedDuration() or duration
+        planned = task.getPlannedDuration() if self.primavera else task.getBaselineDuration()
         percent = _number(task.getPercentageComplete())
         if task.getActualStart() is None and self.properties.getFileType() in _WITH_ACTUALS:
             percent = 0
@@ -125,6 +126,7 @@ class Description:
             "wbs": "" if self.primavera and kind else task.getWBS() or "",
             "level": level,
             "duration": self._minutes(duration),
+            "planned": self._minutes(planned),
             "elapsed": duration is not None and bool(duration.getUnits().isElapsed()),
             "milestone": bool(task.getMilestone()),
             "activity_type": kind if self.primavera else "",

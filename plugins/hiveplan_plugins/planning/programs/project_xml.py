@@ -142,6 +142,9 @@ class _Reader:
         if element.text("Duration"):
             span = self._odd(element.minutes, "Duration") if dated else element.minutes("Duration")
             task.duration = None if span is None else float(span)
+        for baseline in element.all("Baseline") if task.actual_finish else ():
+            if baseline.text("Number", "0") == "0":
+                task.planned = float(self._odd(baseline.minutes, "Duration") or 0)
         if task.percent < 100:
             task.remaining = float(self._odd(element.minutes, "RemainingDuration") or 0) or None
         if kind := _CONSTRAINTS.get(element.text("ConstraintType")):

@@ -55,6 +55,8 @@ class SavedTask:
     level: int = 1
     line: int | None = None
     duration: float | None = None
+    planned: float | None = None
+    """The duration of its baseline, or P6's original duration."""
     elapsed: bool = False
     milestone: bool = False
     section: bool = False

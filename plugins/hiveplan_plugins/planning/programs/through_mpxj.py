@@ -17,6 +17,7 @@ from hiveplan_plugins.planning.programs.ganttproject import add_what_mpxj_drops
 from hiveplan_plugins.planning.programs.mpxj_json import saved_from_json
 from hiveplan_plugins.planning.programs.reading import read_saved
 from hiveplan_plugins.planning.programs.saved import MPP, MPX, P6_XML, PROJECT_XML, XER, SavedFile
+from hiveplan_plugins.planning.programs.xer_edits import XerEdits
 from hiveplan_plugins.planning.programs.xml_tree import parse_xml
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -122,9 +123,13 @@ def _answer(act: str, purpose: str, data: bytes, *to: str) -> str:
 
 def _as_mpxj_expects(source: Source, kind: str) -> bytes:
     """MPXJ knows a file by its first bytes, and takes XER for Windows-1252 unless it is marked."""
-    if kind == XER and source.text:
-        return source.text.lstrip().encode("utf-8-sig")
-    return source.data
+    if kind != XER or not source.text:
+        return source.data
+    edits = XerEdits(source.text.lstrip().encode("utf-8-sig"))
+    for row in edits.tables.get("RSRCROLE", ()):
+        # MPXJ drops a role that has no proficiency.
+        row.set("skill_level", row.get("skill_level") or "3")
+    return edits.to_bytes()
 
 
 def run_mpxj(data: bytes, *to: str) -> tuple[int, str]:

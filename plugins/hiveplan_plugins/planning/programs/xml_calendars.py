@@ -114,7 +114,8 @@ def _day_of_month(element: Element, kind: int, first: datetime) -> dict[str, Any
 
 
 def _shifts(day: Element) -> Shifts:
-    if not day.flag("DayWorking"):
+    # MPXJ writes an empty list for a working day without hours, and does no work on it.
+    if not day.flag("DayWorking") or any(not each.children for each in day.all("WorkingTimes")):
         return ()
     shifts = [
         (_minute(each, "FromTime"), _minute(each, "ToTime"))

@@ -11,8 +11,8 @@ from typing import Protocol
 from hiveplan.writing import StageView
 from hiveplan_plugins.planning.programs.saved import SavedFile
 from hiveplan_plugins.planning.programs.updating.moves import Move, Moves
-from hiveplan_plugins.planning.programs.updating.xer_edits import XerEdits, XerRow
 from hiveplan_plugins.planning.programs.updating.xml_edits import XmlEdits
+from hiveplan_plugins.planning.programs.xer_edits import XerEdits, XerRow
 from hiveplan_plugins.planning.programs.xml_tree import Element
 
 Warnings = dict[str, list[str]]
@@ -196,8 +196,10 @@ def _hold(activity: _Fields, move: Move) -> bool:
     if kinds and kinds[0].endswith("NO_LATER_THAN") and activity.get("PrimaryConstraintType"):
         for part in ("Date", "Type"):
             activity.set(f"SecondaryConstraint{part}", activity.get(f"PrimaryConstraint{part}"))
-    ends = move.start == move.finish and not move.row.start_milestone
-    activity.set("PrimaryConstraintDate", move.start)
+    # P6 has no constraints on the start of a finish milestone.
+    ends = move.row.activity_type == "FINISH_MILESTONE"
+    ends |= move.start < move.finish and any(link.kind[1] == "F" for link in move.row.links)
+    activity.set("PrimaryConstraintDate", move.finish if ends else move.start)
     activity.set("PrimaryConstraintType", "Finish On or After" if ends else "Start On or After")
     return len(kept) < 2 and all(kind.endswith("NO_LATER_THAN") for kind in kept)
 
