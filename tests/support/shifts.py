@@ -17,7 +17,7 @@ from hiveplan_plugins.planning.document import read_document
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 START = date(2027, 3, 3)
-HORIZON = 1600
+HORIZON = 800
 # With shifts, a period is six hours. A shift is its first period and the one after its last.
 SHIFTS = {
     "06:00-18:00": (1, 3),
@@ -192,7 +192,7 @@ class ShiftPlan:
 
     def allows(self, task, mode, start, spans, load):
         """Whether it can start then, beside the tasks that have `spans` and make up `load`."""
-        if not self.working(task, mode)[start]:
+        if start >= HORIZON or not self.working(task, mode)[start]:
             return False
         known = spans | {task: (start, self.periods(task, mode, start)[1])}
         links = (k for k in self.links if task in k[:2] and k[0] in known and k[1] in known)

@@ -14,7 +14,7 @@ Moment = date | float
 """A date, a date with a time of day, or a number of units from the start."""
 
 # Not strftime, whose names follow the locale.
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 class Clock:
@@ -93,14 +93,14 @@ def short_text(moment: Moment, *, with_year: bool = False) -> str:
     if not isinstance(moment, date):
         return number_text(moment)
     year = f" {moment.year}" if with_year else ""
-    return f"{moment.day} {_MONTHS[moment.month - 1]}{year}{_time_of_day(moment)}"
+    return f"{moment.day} {MONTHS[moment.month - 1]}{year}{_time_of_day(moment)}"
 
 
 def long_text(moment: Moment) -> str:
     """Such as `Mon 1 Mar 2027`."""
     if not isinstance(moment, date):
         return number_text(moment)
-    day = f"{WEEKDAYS[moment.weekday()][:3]} {moment.day} {_MONTHS[moment.month - 1]}"
+    day = f"{WEEKDAYS[moment.weekday()][:3]} {moment.day} {MONTHS[moment.month - 1]}"
     return f"{day} {moment.year}{_time_of_day(moment)}"
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from hiveplan.floats.timing import Load
 from hiveplan.model.clock import Clock, number_text
 from hiveplan.pipeline.result import Result
-from hiveplan.report.gantt import time_axis
+from hiveplan.report.gantt import calendar_of, time_axis
 from hiveplan.report.stage_view import StageView, per_activity
 from hiveplan.report.svg import (
     BUFFER,
@@ -20,7 +20,9 @@ from hiveplan.report.svg import (
     FAINT,
     INK,
     LEFT,
+    PAUSE,
     RIGHT,
+    TIME_OFF,
     WORK,
     Canvas,
     Plot,
@@ -30,7 +32,7 @@ from hiveplan.report.svg import (
 if TYPE_CHECKING:
     from hiveplan.simulation.summary import Simulation
 
-_TOP = 24
+_TOP, _TOP_WITH_DATES = 24, 30
 _LANE = 52
 _LANES_ON_A_PAGE = 16
 _MOST_UNCERTAIN = 12
@@ -49,10 +51,16 @@ def loads(
     axis, plots = time_axis(view), []
     for first in range(0, len(used), lanes_on_a_page):
         canvas, lanes = Canvas(), used[first : first + lanes_on_a_page]
-        axis.draw(canvas, _TOP, _TOP + _LANE * len(lanes))
+        axis.draw(canvas, _TOP_WITH_DATES, _TOP_WITH_DATES + _LANE * len(lanes))
         for lane, load in enumerate(lanes, 1):
-            _draw_load(canvas, axis, load, _TOP + _LANE * lane)
-        plots.append(canvas.plot(_TOP + _LANE * len(lanes) + 6, "Resource load"))
+            floor = _TOP_WITH_DATES + _LANE * lane
+            _draw_load(canvas, axis, load, floor)
+            time = view.project.working_times.of([load.resource.calendar])
+            off = axis.time_off(calendar_of(view, time))
+            if not view.project.has_calendars:
+                canvas.stripes(off, [floor - _LANE / 2], _LANE - 1, PAUSE)
+            canvas.stripes(off, [floor - _LANE / 2], _LANE, TIME_OFF)
+        plots.append(canvas.plot(_TOP_WITH_DATES + _LANE * len(lanes) + 6, "Resource load"))
     return plots
 
 
@@ -89,7 +97,7 @@ def uncertainty(result: Result) -> Plot | None:
     measured = [stage for stage in result.stages if any(per_activity(stage, "entropies"))]
     if not measured:
         return None
-    stage, clock, canvas = measured[0], Clock(result.project.calendar), Canvas()
+    stage, clock, canvas = measured[0], Clock(result.project.calendar).own, Canvas()
     entropies, buffers = per_activity(stage, "entropies"), per_activity(stage, "buffers")
     # A stage with a promise measured the schedule before its own, and inserted no buffers.
     source = result.stages[result.stages.index(stage) - bool(stage.promise)]

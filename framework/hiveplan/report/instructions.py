@@ -54,9 +54,11 @@ def instructions(result: Result) -> Instructions | None:
     conditions, releases = _conditions(rules, names, clock), rules.releases.clip(now).tolist()
     on_schedule = 2 * sum(releases[each] == planned[each] > now for each in inner) > len(inner)
     particular, early, modes = [], [], stage.schedule.chosen_modes(result.project)
+    project = stage.schedule.staffed(result.project)
     for activity in sorted(inner, key=planned.__getitem__):
         name, release = names[activity], releases[activity]
-        moment = long_text(clock.interval(release, modes[activity].duration)[0])
+        time = project.working_time(activity, stage.schedule.modes[activity])
+        moment = long_text(clock.interval(time.next_start(release), modes[activity].duration)[0])
         moment = moment if clock.dated else f"{clock.unit} {moment}"
         parts = []
         if conditions[activity]:

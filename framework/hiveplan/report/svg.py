@@ -13,12 +13,14 @@ from rich.cells import cell_len, set_cell_size
 
 from hiveplan.files.text import xml_safe
 from hiveplan.files.writing import write_atomically
+from hiveplan.model.calendar import Calendar
 from hiveplan.model.clock import Clock, short_text
 
 WIDTH, LEFT, RIGHT = 960, 250, 935
 INK, FAINT, GRID = "#1f2933", "#616e7c", "#e4e7eb"
 WORK, CRITICAL, BUFFER, FRAME = "#6a9fcf", "#b3261e", "#f2b134", "#e6f4ea"
 DONE, LINK, STATUS, EARLIER = "#9aa5b1", "#52606d", "#6b3fa0", "#323f4b"
+TIME_OFF, PAUSE = "#52606d1f", "#ffffffb8"
 
 _FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 _MOST_TICKS, _MOST_TIMES = 10, 6
@@ -56,6 +58,17 @@ class Canvas:
     def line(self, x1: float, y1: float, x2: float, y2: float, stroke: str, dash: str = "") -> None:
         dashes = {"stroke_dasharray": dash} if dash else {}
         self.add("line", "", "", x1=x1, y1=y1, x2=x2, y2=y2, stroke=stroke, **dashes)
+
+    def stripes(
+        self, spans: list[tuple[float, float]], middles: list[float], height: float, fill: str
+    ) -> None:
+        """The same spans in several rows, as the dashes of one path. A pointer goes through."""
+        if spans and middles:
+            edges = [round(edge, 1) for span in spans for edge in span]
+            dashes = " ".join(f"{b - a:.1f}" for a, b in itertools.pairwise([*edges, 2 * WIDTH]))
+            rows = "".join(f"M{edges[0]} {y}H{edges[-1]}" for y in middles)
+            look = {"stroke": fill, "stroke_dasharray": dashes, "pointer_events": "none"}
+            self.add("path", "", "", d=rows, stroke_width=height, **look)
 
     def text(self, x: float, y: float, text: str, anchor: str = "start", fill: str = FAINT) -> None:
         self.add("text", text, x=x, y=y, text_anchor=anchor, fill=fill)
@@ -106,7 +119,11 @@ class TimeAxis:
     frame: tuple[int, int] | None = None
     first: float = 0
 
-    def x(self, period: float) -> float:
+    def time_off(self, calendar: Calendar | None) -> list[tuple[float, float]]:
+        """Periods count working time alone, so there is none to show."""
+        return []
+
+    def x(self, period: float, *, finish: bool = False) -> float:
         share = (period - self.first) / max(1e-9, self.last - self.first)
         return LEFT + (RIGHT - LEFT) * min(1.0, max(0.0, share))
 
