@@ -6,6 +6,6 @@ extends: default
 set:
   optimiser:
     name: abc
-    population: 10  # food sources; the paper has 30
-    limit: 200      # failed trials before a source is abandoned; the paper has 5
+    population: null  # food sources; null lets the budget decide, and the paper has 30
+    limit: 200        # failed trials before a source is abandoned; the paper has 5
     phases: [employed, onlooker, scout, recruit]  # one cycle; add, drop or replace any

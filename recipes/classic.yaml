@@ -11,5 +11,4 @@ set:
   entropy.estimator: spread
   robustness.share: 0.25
   robustness.objective: robustness
-  robustness.improvers: [robustness_search]
-  robustness.improver_share: 0.99
+  robustness.improvers: []

@@ -15,9 +15,7 @@ stages:
     ends_share: 0.2
     # All but the last only help to find a first schedule and the shortest one.
     improvers:
-      - elite_search
-      - mode_search
-      - order_search
+      - list_annealing
       - clause_learning
       - cycle_blocks
       - mend_lags

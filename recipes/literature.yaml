@@ -6,11 +6,15 @@ budget: {schedules: 5000}
 stages:
   - name: makespan
     optimiser: ga
+    operators: [shift_activity, trade_modes]
+    skip_idle_moves: true
     decoder: serial
     justification: backward
     objective: makespan
+    mode_rules: [lpc]
+    mode_noise: 0.3
     priority_rules: [lft]
     rule_noise: 1
-    repair: bare
+    repair: priced
+    repair_moves: true
     preprocessors: [impossible_modes, dominated_modes, loose_budgets]
-    skip_idle_moves: true

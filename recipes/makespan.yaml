@@ -6,20 +6,28 @@ budget: {evaluations: 60000}
 stages:
   - name: makespan
     share: 1
-    optimiser: abc
+    optimiser:
+      name: abc
+      phases: [employed, {name: onlooker, by_rank: true}, scout, recruit]
+    operators: [shift_activity, trade_modes, anneal_modes]
+    skip_idle_moves: true
     decoder: serial
+    justification: backward
     objective: makespan
-    repair: {name: bare, steps: 5}
+    mode_rules: [lpc]
+    mode_noise: 0.3
+    rule_noise: 0.7
+    repair: priced
+    repair_moves: true
     preprocessors: [impossible_modes, dominated_modes, loose_budgets, ordered_pairs]
     improvers:
-      - mode_search
-      - order_search
-      - squeeze
       - clause_learning
+      - {name: list_annealing, plain_weight: 0.05}
+      - squeeze
       - cycle_blocks
       - mend_lags
-      - elite_search
       - ease_lags
       - linear_bounds
-    improver_share: 0.995
+    improver_share: 0.98
+    optimiser_weight: 8
     cooperate: true

@@ -78,7 +78,10 @@ def test_its_settings_reach_the_same_places(improver):
         "robustness.improvers.robustness_search": improver,
     }
     first, _, last = load_recipe("default", settings=settings).to_dict()["stages"]
-    assert (first["improvers"][1]["name"], first["improvers"][1]["hottest"]) == ("order_search", 2)
+    assert (first["improvers"][1]["name"], first["improvers"][1]["hottest"]) == (
+        "list_annealing",
+        2,
+    )
     assert last["improvers"] == [{"name": improver}]
 
 

@@ -1,6 +1,7 @@
 """Plugin-based metaheuristics for project scheduling with modes, resources and time lags.
 
 The public API is what this module, `hiveplan.protocols`, `hiveplan.kernels`, `hiveplan.sgs`,
+`hiveplan.modes`, `hiveplan.parts`,
 `hiveplan.limits`, `hiveplan.reading`, `hiveplan.writing`, `hiveplan.simulation`, `hiveplan.study`
 and `hiveplan.testing` export.
 """

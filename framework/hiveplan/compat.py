@@ -13,16 +13,33 @@ from typing import Any
 
 # By kind and old name, the component that took its place, or None if none did.
 # A user's component of the old name wins. In a list, several may share a successor.
-SUCCESSORS: dict[tuple[str, str], str | None] = {}
+SUCCESSORS: dict[tuple[str, str], str | None] = {
+    ("improver", "order_search"): "list_annealing",
+    ("improver", "robustness_search"): None,
+    ("improver", "elite_search"): "list_annealing",
+    ("improver", "mode_search"): "list_annealing",
+}
 
 # By kind and component, under any of its names: each old parameter's new name, or None.
-PARAMETERS: dict[tuple[str, str], dict[str, str | None]] = {}
+PARAMETERS: dict[tuple[str, str], dict[str, str | None]] = {
+    ("improver", "list_annealing"): {"spread": None, "breadth": None},
+}
 
 # Components that have left a shipped recipe's list, and those that stand in their places.
 # A setting that addresses the old one finds that place.
 STAND_INS: dict[tuple[str, str], str] = {
     ("improver", "robustness_search"): "shift_starts",
 }
+
+_TAKEN_APART = {"elite_search": ("shift_activity", "trade_modes"), "mode_search": ("anneal_modes",)}
+_FOR_THE_ELITE = {"justification": "backward", "repair_moves": True, "optimiser_weight": 8}
+_FIRST_OPERATORS = [
+    "swap_activities",
+    "swap_modes",
+    "insert_activity",
+    "insert_mode",
+    "change_mode",
+]
 
 # By public module, today's name for each class or function that has had another.
 PYTHON_NAMES: dict[str, dict[str, str]] = {
@@ -54,6 +71,27 @@ def current_parameters(kind: str, name: str, given: Mapping[str, Any]) -> Mappin
             current[new] = value
         else:
             warn_of_removal(f"the parameter '{old}' of the {kind} '{name}'")
+    return current
+
+
+def current_stage(given: Mapping[str, Any], is_users: Callable[[str], bool]) -> Mapping[str, Any]:
+    """Stage 1's settings, with the parts into which two of its improvers were taken apart."""
+    if not isinstance(listed := given.get("improvers"), list):
+        return given
+    names = [each.get("name") if isinstance(each, Mapping) else each for each in listed]
+    gone = [each for each in _TAKEN_APART if each in names and not is_users(each)]
+    operators = given.get("operators", _FIRST_OPERATORS)
+    if not gone or not isinstance(operators, list):
+        return given
+    current = copy.copy(given) if isinstance(given, dict) else dict(given)
+    current["improvers"] = [e for e, name in zip(listed, names, strict=True) if name not in gone]
+    current.setdefault("skip_idle_moves", "operators" not in given)
+    had = [each.get("name") if isinstance(each, Mapping) else each for each in operators]
+    added = [name for each in gone for name in _TAKEN_APART[each] if name not in had]
+    current["operators"] = [*operators, *added]
+    if "elite_search" in gone:
+        for key, value in _FOR_THE_ELITE.items():
+            current.setdefault(key, value)
     return current
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -34,6 +35,18 @@ class Tally(State):
 
     placed: int
     limit: int
+
+
+@dataclass
+class Request:
+    """What a justification with a further argument `request` is told, and may answer."""
+
+    backwards: bool = False
+    """The schedules come from a backward pass, so their activities start as late as they can."""
+    cutoff: float | None = None
+    """The optimiser has no use for a candidate whose fine cost is higher."""
+    tie_breaks: Floats | None = None
+    """The answer: a small amount for each row, by which equal makespans are told apart."""
 
 
 class Optimiser(Protocol):
@@ -82,6 +95,7 @@ class Decoder(Protocol):
     With a further argument named `genes`, it is given those too. `unrestricted` marks a decoder
     that stands for every feasible schedule, so that improvers may place activities themselves.
     One that makes more or less than one pass for a row counts its work in an argument `tally`.
+    One with an argument `backwards` can also take each list from its end, in reversed time.
     """
 
     def __call__(self, problem: Problem, orders: Ints2D, modes: Ints2D, /) -> ArrayLike: ...
@@ -138,7 +152,7 @@ class Repair(Protocol):
 
 Step = Callable[["Population", int], float | None]
 """Works for a few milliseconds and at most the given evaluations, perhaps from the one candidate
-that it is offered. It may return its promise: 1 is normal, and 0 means that it is done for good."""
+that it is offered. It may return its weight: 1 is normal, and 0 means that it is done for good."""
 
 
 class Improver(Protocol):

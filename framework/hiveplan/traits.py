@@ -22,6 +22,7 @@ __all__ = [
     "OperatorTraits",
     "OptimiserTraits",
     "PreprocessorTraits",
+    "RepairTraits",
     "SoundnessTraits",
     "StageTraits",
     "Traits",
@@ -80,6 +81,17 @@ class EncodingTraits(Traits):
 class OperatorTraits(Traits):
     needs_modes: bool = False
     """It can change nothing unless an activity has a choice of modes."""
+    for_search: Method = None
+    """`for_search(search)` gives the operator to call in that search. It may keep what it learns,
+    judge candidates and charge its work, which the result lists under its name."""
+    weight: Callable[[], float] | None = None
+    """`weight()` is asked before each draw. Without it, an operator weighs 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairTraits(Traits):
+    in_batches: Method = None
+    """`in_batches(search, modes, effort)` mends many rows at once, with that effort for each."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,6 +178,7 @@ TRAITS_BY_KIND: dict[str, type[Traits]] = {
     "optimiser": OptimiserTraits,
     "encoding": EncodingTraits,
     "operator": OperatorTraits,
+    "repair": RepairTraits,
     "decoder": DecoderTraits,
     "objective": ObjectiveTraits,
     "justification": SoundnessTraits,

@@ -7,7 +7,6 @@ import pytest
 
 import hiveplan
 from hiveplan import Problem, Schedule, check, sgs
-from hiveplan.protocols import Tally
 from tests.support.shifts import ShiftPlan
 
 
@@ -63,7 +62,8 @@ def test_justification_keeps_schedules_feasible_and_never_lengthens_them():
         problem, orders, modes, starts = feasible_schedules(plan)
         first = starts.copy()
         for backwards in (True, False):
-            sgs.justify(problem, orders, modes, starts, int(backwards), Tally(limit=10**6))
+            rows = np.arange(len(starts))
+            sgs.make_pass(problem, orders, modes, starts, rows, backwards, rows.copy())
             assert all(map(plan.feasible, modes, starts)), seed
             assert (starts[:, -1] <= first[:, -1]).all()
             later += backwards * (starts > first).any(axis=1).sum()

@@ -71,7 +71,7 @@ def test_no_improver_goes_round_the_decoder():
 
     result = solve(decoder=with_gaps)
     assert sorted(result.schedule.starts) == [0, 9, 18, 27]
-    assert asides(result)["order_search"] == "would go round the recipe's decoder"
+    assert asides(result)["list_annealing"] == "would go round the recipe's decoder"
 
 
 class WithDelay:

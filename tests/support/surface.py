@@ -15,6 +15,8 @@ MODULES = [
     "",
     ".kernels",
     ".limits",
+    ".modes",
+    ".parts",
     ".reading",
     ".sgs",
     ".simulation",
@@ -42,7 +44,8 @@ def members(name, value):
     fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
     names = [each.name for each in fields] or getattr(value, "_fields", ())
     yield f"class {name}({', '.join(each for each in names if not each.startswith('_'))})"
-    for key, member in sorted(vars(value).items()):
+    own = [each for each in value.__mro__[::-1] if each is value or each.__name__ == "SearchState"]
+    for key, member in sorted({k: v for each in own for k, v in vars(each).items()}.items()):
         if key not in names and (key == "__call__" or not key.startswith("_")):
             yield f"{name}.{key}" + (arguments(member) if inspect.isfunction(member) else "")
 

@@ -2,10 +2,25 @@
 
 from __future__ import annotations
 
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+
 from hiveplan.arrays.network import Network
-from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D
-from hiveplan.jit.compiler import inline, kernel
+from hiveplan.jit.arrays import FixedInts, Floats, Floats2D, Ints, Ints2D, ints
+from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.jit.loops import fill
+
+_REMEMBERED_LISTS = 1 << 13
+
+
+class ListMemo(NamedTuple):
+    """The digests of lists that were found valid, since a search checks most of them again."""
+
+    factors: FixedInts  # by place
+    digests: Ints
+    places: Ints
 
 
 @inline
@@ -48,22 +63,34 @@ def list_by_keys(
                         count += 1
 
 
+@subroutine
+def _is_list(network: Network, order: Ints, places: Ints) -> bool:
+    size, sources, targets, leads = len(places), network.sources, network.targets, 0
+    fill(places, -1)
+    for place in range(size):
+        activity = order[place]
+        if activity < 0 or activity >= size or places[activity] >= 0:
+            return False
+        places[activity] = place
+    for arc in range(network.forward_count):
+        leads |= places[targets[arc]] - places[sources[arc]]
+    return leads >= 0 and places[0] == 0 and places[size - 1] == size - 1
+
+
+@inline
+def _are_modes(network: Network, modes: Ints) -> bool:
+    counts, margins = network.mode_counts, 0
+    for activity in range(len(counts)):
+        margins |= modes[activity] | (counts[activity] - 1 - modes[activity])
+    return margins >= 0
+
+
 @kernel
 def first_invalid_list(network: Network, orders: Ints2D, places: Ints) -> int:
     """The first row that is not an activity list from the project's start to its end, or -1."""
-    size = len(places)
     for row in range(len(orders)):
-        fill(places, -1)
-        for place in range(size):
-            activity = orders[row, place]
-            if activity < 0 or activity >= size or places[activity] >= 0:
-                return row
-            places[activity] = place
-        if places[0] != 0 or places[size - 1] != size - 1:
+        if not _is_list(network, orders[row], places):
             return row
-        for arc in range(network.forward_count):
-            if places[network.sources[arc]] > places[network.targets[arc]]:
-                return row
     return -1
 
 
@@ -71,7 +98,29 @@ def first_invalid_list(network: Network, orders: Ints2D, places: Ints) -> int:
 def first_invalid_modes(network: Network, modes: Ints2D) -> int:
     """The first row that gives an activity a mode that it lacks, or -1."""
     for row in range(len(modes)):
-        for activity in range(len(network.mode_counts)):
-            if not 0 <= modes[row, activity] < network.mode_counts[activity]:
-                return row
+        if not _are_modes(network, modes[row]):
+            return row
     return -1
+
+
+def new_list_memo(size: int) -> ListMemo:
+    """The factors are as large as they can be while no digest overflows."""
+    scrambled = np.frombuffer(hashlib.shake_128().digest(8 * size), np.int64)
+    return ListMemo(scrambled >> 2 * size.bit_length(), ints(_REMEMBERED_LISTS), ints(size))
+
+
+@kernel
+def are_candidates(network: Network, memo: ListMemo, orders: Ints2D, modes: Ints2D) -> bool:
+    size = len(memo.places)
+    for row in range(len(orders)):
+        digest, margins = 1, 0
+        for place in range(size):
+            digest += memo.factors[place] * orders[row, place]
+            margins |= orders[row, place] | (size - 1 - orders[row, place])
+        slot = digest >> 8 & _REMEMBERED_LISTS - 1
+        if margins < 0 or not _are_modes(network, modes[row]):
+            return False
+        if memo.digests[slot] != digest and not _is_list(network, orders[row], memo.places):
+            return False
+        memo.digests[slot] = digest
+    return True

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hiveplan.jit.arrays import FixedInts, FixedInts2D, Ints2D
+from hiveplan.jit.compiler import kernel
 from hiveplan.model.project import Project
 
 Mask = NDArray[np.bool_]
@@ -20,11 +22,13 @@ class Renumbering:
     A mode that is not usable has no compact number, and gets that of one which stands in for it.
     """
 
-    def __init__(self, usable: Mask) -> None:
+    def __init__(self, usable: Mask, counts: FixedInts) -> None:
         self._everyone = np.arange(len(usable))
         self._full = np.argsort(~usable, axis=1, kind="stable")
         stand_ins = np.arange(usable.shape[1]) % usable.sum(axis=1, keepdims=True)
         self._compact = np.where(usable, usable.cumsum(axis=1) - 1, stand_ins)
+        self._usable = np.ascontiguousarray(np.take_along_axis(self._full, self._compact, axis=1))
+        self._counts = counts
 
     def to_compact(self, modes: ArrayLike) -> NDArray[np.int64]:
         return np.ascontiguousarray(self._compact[self._everyone, np.asarray(modes)])
@@ -34,6 +38,20 @@ class Renumbering:
 
     def to_usable(self, modes: ArrayLike) -> NDArray[np.int64]:
         return self.to_full(self.to_compact(modes))
+
+    def make_usable(self, modes: Ints2D) -> bool:
+        """The same in place. Returns False, and stops, at a mode that an activity lacks."""
+        return _look_up(self._usable, self._counts, modes)
+
+
+@kernel
+def _look_up(table: FixedInts2D, counts: FixedInts, modes: Ints2D) -> bool:
+    for row in range(len(modes)):
+        for activity in range(len(counts)):
+            if not 0 <= modes[row, activity] < counts[activity]:
+                return False
+            modes[row, activity] = table[activity, modes[row, activity]]
+    return True
 
 
 def with_modes(project: Project, listed: Sequence[Sequence[int]]) -> Project:

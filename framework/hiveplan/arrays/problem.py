@@ -51,6 +51,11 @@ class Problem:
         return self.network.mode_counts
 
     @property
+    def has_time_windows(self) -> bool:
+        """Whether a lag can reach back along a list, as a maximum lag does."""
+        return self.network.forward_count < len(self.network.sources)
+
+    @property
     def usable_modes(self) -> Mask:
         """By activity and mode: it exists, and no preprocessor has ruled it out."""
         return self._usable
@@ -190,7 +195,7 @@ class Problem:
 
     @functools.cached_property
     def renumbering(self) -> Renumbering:
-        return Renumbering(self._usable)
+        return Renumbering(self._usable, self.mode_counts)
 
     def keeping_modes(self, kept: Sequence[Sequence[int]]) -> Problem:
         """The problem with only the listed modes of each activity, numbered anew."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hiveplan import limits
-from hiveplan.arrays.lists import first_invalid_list, first_invalid_modes
+from hiveplan.arrays.lists import ListMemo, are_candidates, first_invalid_list, first_invalid_modes
 from hiveplan.arrays.network import Network
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats2D, Ints2D, ints
@@ -73,10 +73,18 @@ def candidates(
     return checked
 
 
-def are_candidates(network: Network, lists: Ints2D, chosen: Ints2D) -> bool:
-    """The check of the values alone, for tables whose shape and type are known to be right."""
-    invalid_list = first_invalid_list(network, lists, ints(lists.shape[1]))
-    return invalid_list < 0 and first_invalid_modes(network, chosen) < 0
+def copied_candidates(
+    network: Network, memo: ListMemo, pair: Any, count: int | None, origin: str
+) -> tuple[Ints2D, Ints2D]:
+    """The same in arrays of their own, and quickly where nothing is wrong."""
+    if type(pair) is tuple and len(pair) == 2 and type(pair[0]) is type(pair[1]) is np.ndarray:
+        lists, chosen = pair[0].copy(), pair[1].copy()
+        shape = (len(lists) if count is None and lists.ndim else count), len(memo.places)
+        regular = lists.shape == chosen.shape == shape and lists.dtype == chosen.dtype == np.int64
+        if regular and are_candidates(network, memo, lists, chosen):
+            return lists, chosen
+    lists, chosen = candidates(network, pair, count, origin)
+    return lists.copy(), chosen.copy()
 
 
 def rows(table: Any, count: int, origin: str) -> None:

@@ -132,6 +132,8 @@ def choose(registry: Registry, kind: str, container: Any, key: Any) -> Choice:
     if component.built_in:
         for name in dict.fromkeys([spec if isinstance(spec, str) else "", component.name]):
             given = compat.current_parameters(kind, name, given)
+        if (kind, component.name) == ("stage", "makespan"):
+            given = compat.current_stage(given, registry.components("improver").__contains__)
     for name in given:
         if name != "name" and name not in declared:
             what = f"{kind.replace('_', ' ')} '{component.name}'"

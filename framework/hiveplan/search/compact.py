@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hiveplan.jit.arrays import Floats
+from hiveplan.jit.arrays import Floats, Ints2D
 from hiveplan.model.schedule import Schedule
 from hiveplan.protocols import Candidates, Genes
 from hiveplan.search.population import Population
@@ -31,8 +31,8 @@ class CompactSearch:
             self._best = best, Schedule(tuple(self._numbers.to_compact(best.modes)), best.starts)
         return self._best[1]
 
-    def evaluate(self, genes: Genes) -> Population:
-        judged: Population = self._search.evaluate(genes)
+    def evaluate(self, genes: Genes, **options: Any) -> Population:
+        judged: Population = self._search.evaluate(genes, **options)
         return replace(judged, modes=self._numbers.to_compact(judged.modes))
 
     def express(self, genes: Genes) -> Candidates:
@@ -41,6 +41,9 @@ class CompactSearch:
 
     def encode(self, orders: ArrayLike, modes: ArrayLike, parents: Genes | None = None) -> Genes:
         return self._search.encode(orders, self._numbers.to_full(modes), parents)
+
+    def repair(self, modes: ArrayLike) -> Ints2D:
+        return self._numbers.to_compact(self._search.repair(self._numbers.to_full(modes)))
 
     def submit(self, modes: ArrayLike, starts: ArrayLike) -> float:
         return self._search.submit(self._numbers.to_full(modes), starts)

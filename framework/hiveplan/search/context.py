@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 import numbers
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -17,28 +19,37 @@ from hiveplan.components.choices import label
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Ints, Ints2D
 from hiveplan.jit.pauses import giving_up_when
-from hiveplan.model.schedule import Schedule
 from hiveplan.model.stage_result import TracePoint
-from hiveplan.protocols import Candidates, Constraint, Genes, Objective, SearchSetup
+from hiveplan.protocols import (
+    Candidates,
+    Constraint,
+    Crossover,
+    Genes,
+    Request,
+    SearchSetup,
+)
 from hiveplan.search.breeder import Breeder
 from hiveplan.search.budget import Budget, BudgetSpent
 from hiveplan.search.compact import CompactSearch
 from hiveplan.search.decoding import Decoding
-from hiveplan.search.features import features_of
-from hiveplan.search.front import Front
+from hiveplan.search.diversity import diversity
+from hiveplan.search.evaluator import Evaluator, Verdict, joined
+from hiveplan.search.features import setting
 from hiveplan.search.goal import Goal
 from hiveplan.search.improving import Improving
-from hiveplan.search.judge import Judge, Verdict
-from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Meter, Stalled
-from hiveplan.search.population import Population
+from hiveplan.search.lineage import Lineage
+from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Stalled
+from hiveplan.search.population import INFEASIBLE, Population
 from hiveplan.search.record import Record
+from hiveplan.search.repairing import Repairing
+from hiveplan.search.state import SearchState
+from hiveplan.sgs.lists import sort_lists
 
-# An optimiser that never calls `improve` has it called for it after this many evaluations.
-_IMPROVE_UNASKED_AFTER = 200
 _CHUNK_SECONDS = 0.02
+_WORST = INFEASIBLE - 1
 
 
-class Search:
+class Search(SearchState):
     """Owns the budget, the generator, the best schedule so far and the trace.
 
     When the budget runs out inside a call, the call ends the optimiser; the best schedule is kept.
@@ -53,106 +64,17 @@ class Search:
         announce: Callable[[TracePoint], None] = lambda point: None,
         constraints: Sequence[Constraint] = (),
     ) -> None:
-        self.problem = problem = goal.problem
-        self.rng = rng
-        self._goal, self._setup, self._budget = goal, setup, budget
-        self._constraints, self._seeds = tuple(constraints), list(goal.seeds)
-        self._features = features_of(problem, setup, constraints, bool(goal.other_objectives))
-        self._meter = Meter(budget)
+        super().__init__(goal, setup, budget, rng, announce, constraints)
+        self._seeds, self._lineage = list(goal.seeds), Lineage() if goal.diagnose else None
         self._decoding = Decoding(self, setup, self._meter)
-        self._judge = Judge(
-            problem, self._decoding, self.objectives, constraints, self.deadline, goal.end_buffer
-        )
-        may_wait = goal.deadline is None and (self._features.any_objective or bool(constraints))
-        self._record = Record(goal, budget, self._judge.sign, announce, may_wait)
-        self._record.raise_bound(goal.lower_bound)
-        self._breeder = Breeder(problem, setup, rng)
-        self._improving = Improving(
-            self, self._meter, self._judge, setup.improvers, setup.improver_share
-        )
+        limits = constraints, self.deadline, goal.end_buffer
+        self._evaluator = Evaluator(goal.problem, self._decoding, self.objectives, *limits)
+        self._repairing = Repairing(self, setting(setup, "repair"), self._meter)
+        self._breeder = Breeder(self, setup, self._meter, self._repairing)
+        self._improving = Improving(self, self._meter, self._evaluator, setup)
         # Only a time limit may resize the chunks, or a result would depend on the clock.
         steady = 1 + 100_000 // (goal.problem.size + len(goal.problem.arcs))
         self._chunk = steady if budget.seconds is None else 1
-
-    @property
-    def running(self) -> bool:
-        """False once the budget is spent, or the best schedule is optimal or good enough."""
-        self._meter.note_call()
-        return not self._ended
-
-    @property
-    def progress(self) -> float:
-        """The share of the budget that is used, from 0 to 1."""
-        self._meter.note_call()
-        return self._budget.progress
-
-    @property
-    def evaluations(self) -> int:
-        self._meter.note_call()
-        return self._budget.spent
-
-    @property
-    def evaluations_left(self) -> int:
-        self._meter.note_call()
-        return self._budget.evaluations_left
-
-    @property
-    def schedules_left(self) -> float:
-        """Infinite without a budget of generated schedules."""
-        budget = self._budget
-        return math.inf if budget.placements is None else budget.placements_left / budget.size
-
-    @property
-    def seconds_left(self) -> float:
-        """Infinite without a time limit."""
-        return self._budget.seconds_left
-
-    @property
-    def best(self) -> Schedule | None:
-        return None if self._record.best is None else self._record.best.schedule
-
-    @property
-    def best_cost(self) -> float:
-        """Infinite until there is a schedule."""
-        return self._record.cost
-
-    @property
-    def lower_bound(self) -> int:
-        return self._record.lower_bound
-
-    @property
-    def deadline(self) -> int | None:
-        """The latest end that is feasible: the stage's, or else the project's.
-
-        A search for the shortest makespan leaves the project's out, since it gains nothing by it.
-        """
-        own, project = self._goal.deadline, self.problem.project.deadline
-        if own is None:
-            return project if self._features.any_objective else None
-        return own if project is None else min(own, project)
-
-    @property
-    def end_buffer(self) -> bool:
-        """Whether schedules are measured with the project's end moved to the deadline."""
-        return self._goal.end_buffer
-
-    @property
-    def objective(self) -> Objective:
-        return self._setup.objective
-
-    @property
-    def objectives(self) -> tuple[Objective, ...]:
-        """More than one in a search for a front."""
-        return self._setup.objective, *self._goal.other_objectives
-
-    @property
-    def constraints(self) -> tuple[Constraint, ...]:
-        return self._constraints
-
-    @property
-    def front(self) -> Front | None:
-        """The `values`, `modes` and `starts` of the front so far, if the search is for one."""
-        return self._record.front
 
     @property
     def operators(self) -> tuple[str, ...]:
@@ -163,6 +85,11 @@ class Search:
     def last_operators(self) -> Ints:
         """For each row of the last `vary`, the index of the operator of its last move, or -1."""
         return self._breeder.last_operators
+
+    @property
+    def reversible(self) -> bool:
+        """Whether `evaluate` can decode backwards."""
+        return self._decoding.reversible
 
     @functools.cached_property
     def compact(self) -> Search:
@@ -188,28 +115,67 @@ class Search:
         Both may be arrays, with a value for each row.
         """
         self._meter.note_call(WORK)
-        return self._breeder.vary(genes, moves, using, self._meter.spender)
+        varied = self._breeder.vary(genes, moves, using)
+        if self._lineage and self._meter.spender == OPTIMISER:
+            self._lineage.varied(genes, self.operators, self.last_operators)
+        return varied
 
-    def evaluate(self, genes: Genes) -> Population:
-        """Judge candidates, at one evaluation each. A justification rewrites their genes."""
+    def cross(self, crossover: Crossover, mothers: Population, fathers: Population) -> Genes:
+        """The genes of one child for each row of the two populations."""
+        name, crossed = label(crossover), crossover(self, mothers, fathers)
+        children = self._breeder.checked(crossed, len(mothers), f"crossover '{name}'")
+        if self._lineage:
+            self._lineage.crossed(name, mothers.costs)
+        return self._breeder.encode(*children, mothers.genes)
+
+    def repair(self, modes: ArrayLike) -> Ints2D:
+        """Rows of modes as the recipe's repair mends them. That may be charged."""
+        self._meter.note_call(WORK)
+        mended = validation.modes(self.problem.network, modes, self._meter.spender).copy()
+        self.problem.renumbering.make_usable(mended)
+        self._repairing(mended)
+        return mended
+
+    def facing(self, members: Population, backwards: bool) -> Population:
+        """The members as parents of children that `evaluate` is to decode in that direction.
+
+        Backwards, their lists are in the order of their schedules' finishes.
+        """
+        if not (backwards and self._decoding.reversible):
+            return members
+        orders, rows = self.express(members.genes)[0], members.feasible.nonzero()[0]
+        sort_lists(self.problem, orders, members.modes, members.starts, rows, by_finish=True)
+        turned = replace(members, genes=self._breeder.encode(orders, members.modes, members.genes))
+        if self._lineage:
+            self._lineage.remember(turned.genes, turned.costs)
+        return turned
+
+    def evaluate(
+        self, genes: Genes, *, backwards: bool = False, cutoff: float | None = None
+    ) -> Population:
+        """Judge candidates, at one evaluation each. A justification rewrites their genes.
+
+        `backwards` decodes each list from its end, where the stage's components can. `cutoff` is
+        the fine cost above which the caller has no use for a candidate, so that a justification
+        can spend its passes on the others.
+        """
         orders, modes = self.express(genes)
-        genes, costs, done = np.array(genes), np.empty(len(modes)), 0
-        values, starts = np.empty((len(modes), len(self.objectives))), np.empty_like(modes)
+        genes, best_before, done = np.array(genes), self.best_cost, 0
+        verdicts = [] if len(modes) else [self._evaluator.nothing()]
         while done < len(modes):
-            count = min(len(modes) - done, self._chunk, self._budget.evaluations_left)
-            count = min(count, self._decoding.affordable_rows)
+            count = min(self._chunk, self._budget.evaluations_left, self._decoding.affordable_rows)
             rows, done = slice(done, done + count), done + count
-            costs[rows], (values[rows], starts[rows]) = self._judge_chunk(
-                genes[rows], orders[rows], modes[rows]
-            )
-        several = self._record.front is not None
-        judged = Population(genes, costs, modes.copy(), starts, values if several else None)
+            request = Request(backwards, cutoff)
+            verdicts.append(self._judge_chunk(genes[rows], orders[rows], modes[rows], request))
+        judged = self._population(genes, modes, joined(verdicts))
         if self._decoding.justification is not None:
-            self._write_back(judged, orders)
+            self._write_back(judged, orders, cutoff)
         if self._meter.spender == OPTIMISER:
-            self._improving.judged_since += done
-            if self._improving.judged_since >= _IMPROVE_UNASKED_AFTER:
-                self.improve(judged)
+            if self._lineage:
+                self._lineage.judged(judged.genes, judged.costs, best_before)
+            self._improving.judged_since += len(judged)
+            if self._improving.is_overdue:
+                self._improving.improve(judged)
         return judged
 
     def improve(self, population: Population) -> Population:
@@ -218,20 +184,34 @@ class Search:
         if not isinstance(population, Population):
             raise PluginError("improve takes the Population that evaluate returned, not genes")
         if self._meter.spender == OPTIMISER and len(population):
-            self._improving.improve(population)
+            if self._lineage and not self._series.is_users("diversity"):
+                value = diversity(self.problem, population)
+                self._series.add("diversity", self._budget.spent, value, automatic=True)
+            self._improving.improve(population, asked=True)
         return population
+
+    @contextlib.contextmanager
+    def phase(self, name: object) -> Iterator[None]:
+        """Inside it, a study counts the candidates' trials and successes under this name too.
+
+        A component stands for its name.
+        """
+        lineage = self._lineage or Lineage()
+        outer, lineage.phase = lineage.phase, name if isinstance(name, str) else label(name)
+        try:
+            yield
+        finally:
+            lineage.phase = outer
 
     def express(self, genes: Genes) -> Candidates:
         """The activity lists and modes that genes stand for."""
         self._meter.note_call(WORK // 10)
-        return self._breeder.express(genes, self._meter.spender)
+        return self._breeder.express(genes)
 
     def encode(self, orders: ArrayLike, modes: ArrayLike, parents: Genes | None = None) -> Genes:
         """Genes for activity lists and modes, with any of the encoding's own from `parents`."""
         self._meter.note_call(WORK // 10)
-        pair = validation.candidates(
-            self.problem.network, (orders, modes), None, self._meter.spender
-        )
+        pair = self._breeder.checked((orders, modes), None, self._meter.spender, keep_modes=True)
         return self._breeder.encode(*pair, parents)
 
     def submit(self, modes: ArrayLike, starts: ArrayLike) -> float:
@@ -250,42 +230,17 @@ class Search:
             raise BudgetSpent
         if not len(chosen):
             return np.empty(0)
-        verdict = self._judge.schedules(chosen[:left], times[:left].copy())
+        verdict = self._evaluator.schedules(chosen[:left], times[:left].copy())
         self._meter.spend(0, len(verdict.starts), verdict.starts.size)
-        costs = self._keep(verdict, chosen[:left], spender)
+        costs = self._keep(verdict, chosen[:left], spender).costs
         if not self.running:
             raise BudgetSpent
         return costs
 
-    def charge(self, *, screened: int = 0, decoded: int = 0, placements: int | None = None) -> None:
-        """Count candidates that a component has judged by itself, and the starts it assigned.
-
-        Unless `placements` says otherwise, each decoded candidate was one whole schedule.
-        """
-        placed = decoded * self.problem.size if placements is None else placements
-        if min(screened, decoded, placed) < 0 or screened + decoded > self._budget.evaluations_left:
-            raise PluginError(
-                f"{self._meter.spender} charged {screened + decoded} evaluations with "
-                f"{self._budget.evaluations_left} left. Stay within search.evaluations_left."
-            )
-        self._meter.spend(int(screened), int(decoded), int(placed))
-
-    def keep_alive(self) -> None:
-        """Say that work goes on with nothing to charge yet, so that it is not taken for a hang."""
-        self._meter.keep_alive()
-
-    def prove(self, lower_bound: int) -> None:
-        """Report that no schedule has a makespan under `lower_bound`."""
-        self._record.raise_bound(lower_bound)
-
-    def prove_cost(self, least: float) -> None:
-        """Report that no schedule has a cost under `least`."""
-        self._record.least_cost = max(self._record.least_cost, float(least))
-
     def _run(self) -> Record:
         for schedule in self._goal.known:
             modes, starts = np.array([schedule.modes]), np.array([schedule.starts])
-            self._keep(self._judge.schedules(modes, starts), modes, "an earlier stage")
+            self._keep(self._evaluator.schedules(modes, starts), modes, "an earlier stage")
         try:
             if self.running:
                 with giving_up_when(lambda: self._budget.stopped, BudgetSpent):
@@ -302,42 +257,34 @@ class Search:
             pass
         return self._record
 
-    @property
-    def _optimal(self) -> bool:
-        record = self._record
-        if record.best is None or record.front is not None:
-            return False
-        if not self._features.any_objective:
-            return record.best.cost == record.best.schedule.makespan == record.lower_bound
-        return record.best.cost <= record.least_cost + 1e-12 * abs(record.best.cost)
-
-    @property
-    def _ended(self) -> bool:
-        return self._budget.exhausted or self._optimal or self._record.stop_reason is not None
-
-    def _judge_chunk(self, genes: Genes, orders: Ints2D, modes: Ints2D) -> tuple[Floats, Verdict]:
+    def _judge_chunk(
+        self, genes: Genes, orders: Ints2D, modes: Ints2D, request: Request
+    ) -> Verdict:
         if self._ended:
             raise BudgetSpent
-        began, count = self._budget.elapsed, len(modes)
-        verdict, decoded = self._judge.candidates(genes, orders, modes)
-        if self._budget.seconds is not None:
-            affordable = math.ceil(count * _CHUNK_SECONDS / (self._budget.elapsed - began + 1e-9))
+        budget, count = self._budget, len(modes)
+        began = 0.0 if budget.seconds is None else budget.elapsed
+        verdict, decoded = self._evaluator.candidates(genes, orders, modes, request)
+        if budget.seconds is not None:
+            affordable = math.ceil(count * _CHUNK_SECONDS / (budget.elapsed - began + 1e-9))
             self._chunk = min(max(self._chunk, 8 * count), affordable)
         self._meter.spend(count - decoded, decoded, 0)
-        return self._keep(verdict, modes, self._decoding.origin), verdict
+        return self._keep(verdict, modes, self._decoding.origin)
 
-    def _write_back(self, judged: Population, orders: Ints2D) -> None:
+    def _population(self, genes: Genes, modes: Ints2D, verdict: Verdict) -> Population:
+        values = None if self._record.front is None else verdict.values
+        return Population(genes, verdict.costs, modes, verdict.starts, values, verdict.tie_breaks)
+
+    def _write_back(self, judged: Population, orders: Ints2D, cutoff: float | None) -> None:
         """Each list takes the order of its justified schedule, so that its children start there."""
-        keys = judged.starts
-        if not (feasible := judged.feasible).all():
-            keys = np.where(feasible[:, None], keys, orders.argsort(axis=1))
-        sorted_orders = self.problem.orders_from_keys(keys)
-        judged.genes = self._breeder.encode(sorted_orders, judged.modes, judged.genes)
+        wanted = judged.feasible if cutoff is None else judged.fine_costs <= min(cutoff, _WORST)
+        sort_lists(self.problem, orders, judged.modes, judged.starts, wanted.nonzero()[0])
+        judged.genes = self._breeder.encode(orders, judged.modes, judged.genes)
 
-    def _keep(self, verdict: Verdict, modes: Ints2D, origin: str) -> Floats:
-        """Record what was judged, and return the costs that the optimiser sees."""
+    def _keep(self, verdict: Verdict, modes: Ints2D, origin: str) -> Verdict:
+        """Record what was judged, and return it with the costs that the optimiser sees."""
         self._record.consider(verdict, modes, origin)
-        front = self._record.front
-        costs = verdict.costs if front is None else front.blend(verdict.values)
-        self._improving.notice(costs, modes, verdict)
-        return costs
+        if (front := self._record.front) is not None:
+            verdict = verdict._replace(costs=front.blend(verdict.values))
+        self._improving.notice(modes, verdict)
+        return verdict

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.components.choices import label
 from hiveplan.errors import InputError
 from hiveplan.protocols import Constraint, SearchSetup
 from hiveplan.traits import DecoderTraits, Features, ObjectiveTraits, SoundnessTraits
+
+
+def setting(setup: SearchSetup, name: str) -> Any:
+    """One of the settings that a stage may lack, such as its `repair` or its `justification`."""
+    return getattr(setup, name, None)
 
 
 def features_of(

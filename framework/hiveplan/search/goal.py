@@ -16,7 +16,8 @@ class Goal:
     `seeds` need not be feasible: their orders and modes lead the first sample. With
     `other_objectives` the search keeps a front. It ends early once the objective has reached
     `target`, or after `patience` evaluations or `patience_seconds` with no improvement. Jobs
-    that `cooperate` pass on their best schedules and their bounds as they go.
+    that `cooperate` pass on their best schedules and their bounds as they go. With `diagnose`
+    it records its diversity, and the trials and successes of its operators and phases.
     """
 
     problem: Problem
@@ -31,3 +32,4 @@ class Goal:
     patience: int | None = None
     patience_seconds: float | None = None
     cooperate: bool = False
+    diagnose: bool = False

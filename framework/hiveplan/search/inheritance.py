@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from hiveplan.arrays.problem import Problem
 from hiveplan.errors import PluginError
 from hiveplan.protocols import Candidates, Encoding, Genes
+from hiveplan.traits import EncodingTraits
 
 _PROBES = 32
 
@@ -22,11 +23,12 @@ class Inheritance:
         self, problem: Problem, encoding: Encoding, name: str, rng: np.random.Generator
     ) -> None:
         self._problem, self._encoding, self._name, self._rng = problem, encoding, name, rng
+        self._inherit = EncodingTraits.of(encoding).inherit
         self._own: NDArray[np.bool_] | None = None
 
     def __call__(self, genes: Genes, parents: Genes, wanted: Candidates) -> Genes:
         """The children's genes, which were encoded from `wanted`, with their parents' own ones."""
-        if inherit := getattr(self._encoding, "inherit", None):
+        if inherit := self._inherit:
             inherited = np.asarray(inherit(self._problem, genes, parents, self._rng))
             if inherited.shape != genes.shape:
                 raise PluginError(

@@ -25,6 +25,7 @@ class Meter:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.spender = OPTIMISER
+        self.spent_by_operators = 0  # those that search by themselves
         self._idle = 0
         self._unplaced = 0.0
 

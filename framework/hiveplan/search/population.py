@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,7 @@ class Population:
     Index it as an array to get a copy of some members, assign to replace them, and add two to
     join them. `starts` only mean something where `feasible` is true. In a search for a front,
     `values` has a column of costs for each objective, and `costs` blends them.
+    `tie_breaks` are small amounts by which a justification tells equal makespans apart.
     """
 
     genes: Genes
@@ -29,6 +31,7 @@ class Population:
     modes: Ints2D
     starts: Ints2D
     values: Floats2D | None = None
+    tie_breaks: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -36,9 +39,10 @@ class Population:
     def __getitem__(self, members: Any) -> Population:
         rows = self._rows(members)
         values = None if self.values is None else self.values[rows]
-        return Population(
-            self.genes[rows], self.costs[rows], self.modes[rows], self.starts[rows], values
-        )
+        tie_breaks = None if self.tie_breaks is None else self.tie_breaks[rows]
+        columns: tuple[Any, ...] = self.genes, self.costs, self.modes, self.starts
+        genes, costs, modes, starts = (each.take(rows, axis=0) for each in columns)
+        return Population(genes, costs, modes, starts, values, tie_breaks)
 
     def __setitem__(self, members: Any, others: Population) -> None:
         rows = self._rows(members)
@@ -46,6 +50,9 @@ class Population:
         self.modes[rows], self.starts[rows] = others.modes, others.starts
         if self.values is not None and others.values is not None:
             self.values[rows] = others.values
+        if self.tie_breaks is not None:
+            given = others.tie_breaks
+            self.tie_breaks[rows] = _unknown(self.tie_breaks) if given is None else given
 
     def __add__(self, others: Population) -> Population:
         return Population(
@@ -56,28 +63,41 @@ class Population:
             None
             if self.values is None or others.values is None
             else np.concatenate((self.values, others.values)),
+            joined_tie_breaks([(self.tie_breaks, len(self)), (others.tie_breaks, len(others))]),
         )
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
         return self.costs < INFEASIBLE
 
+    @property
+    def fine_costs(self) -> Floats:
+        """The costs with their `tie_breaks`, which lead a search across plateaus."""
+        return self.costs if self.tie_breaks is None else self.costs + self.tie_breaks
+
     def best(self, count: int = 1) -> Population:
         """The `count` members of lowest cost, best first. Earlier members win ties."""
         return self[np.argsort(self.costs, kind="stable")[:count]]
 
     def accept(
-        self, rivals: Population, members: ArrayLike | None = None, *, ties: bool = False
+        self,
+        rivals: Population,
+        members: ArrayLike | None = None,
+        *,
+        ties: bool = False,
+        fine: bool = False,
     ) -> NDArray[np.bool_]:
         """Let each rival replace its member if it is better, and return which did.
 
         Rival `k` meets `members[k]`, by default member `k`. Of several rivals, the best stays.
+        With `fine`, their `fine_costs` decide.
         """
         rows = self._rows(slice(None) if members is None else members)
-        won = rivals.costs <= self.costs[rows] if ties else rivals.costs < self.costs[rows]
+        own, theirs = (each.fine_costs if fine else each.costs for each in (self, rivals))
+        won = theirs <= own[rows] if ties else theirs < own[rows]
         winners = np.flatnonzero(won)
         if members is not None:
-            ranked = winners[np.argsort(rivals.costs[winners], kind="stable")]
+            ranked = winners[np.argsort(theirs[winners], kind="stable")]
             winners = ranked[np.unique(rows[ranked], return_index=True)[1]]
         if len(winners):
             self[rows[winners]] = rivals[winners]
@@ -87,10 +107,28 @@ class Population:
         return np.arange(len(self.costs))[members].reshape(-1)
 
 
+def joined_tie_breaks(parts: Sequence[tuple[Floats | None, int]]) -> Floats | None:
+    """Those of several batches, each given with its length."""
+    known = [each for each, _ in parts if each is not None]
+    if len(known) in (0, len(parts)):
+        return np.concatenate(known) if known else None
+    unknown = _unknown(np.concatenate(known))
+    return np.concatenate([np.full(n, unknown) if each is None else each for each, n in parts])
+
+
+def _unknown(tie_breaks: Floats) -> float:
+    """For a schedule that no justification has seen, such as an improver's."""
+    return float(np.median(tie_breaks)) if len(tie_breaks) else 0.0
+
+
 @dataclass(eq=False)
 class Colony:
-    """What colony phases share: the sources, and how often each has failed to improve."""
+    """What colony phases share: the sources, and how often each has failed to improve.
+
+    `spacing` is how unlike each other the sources are to stay for now, in mean durations.
+    """
 
     sources: Population
     trials: Ints
     limit: int
+    spacing: float = 0.0

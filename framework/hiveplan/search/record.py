@@ -14,10 +14,11 @@ from hiveplan.model.clock import Clock
 from hiveplan.model.schedule import Schedule, faults_before_deadline
 from hiveplan.model.stage_result import TracePoint
 from hiveplan.search.budget import Budget
+from hiveplan.search.evaluator import Verdict
 from hiveplan.search.front import Front
 from hiveplan.search.goal import Goal
-from hiveplan.search.judge import Verdict
 from hiveplan.search.population import INFEASIBLE
+from hiveplan.search.screening import within_capacities
 
 
 class Best(NamedTuple):
@@ -48,6 +49,7 @@ class Record:
         self.front = Front(objectives, goal.problem.size) if objectives > 1 else None
         self._goal, self._budget, self._sign, self._announce = goal, budget, sign, announce
         self._project, self._may_wait = goal.problem.project, may_wait
+        self._is_steady = not (self._project.change_times or self._project.has_calendars)
         self._last_gain = 0, 0.0
         budget.borrowing = True
 
@@ -84,7 +86,7 @@ class Record:
         return None
 
     def consider(self, verdict: Verdict, modes: Ints2D, origin: str) -> None:
-        """Keep the best of a batch that has just been charged, if it passes the full check."""
+        """Keep the best of a batch that has just been charged, if it passes the check."""
         costs, starts = verdict.costs, verdict.starts
         if self.front is not None and len(rows := self.front.newcomers(verdict.values)):
             for each in rows:
@@ -123,7 +125,9 @@ class Record:
 
     def _checked(self, modes: Ints, starts: Ints, origin: str) -> Schedule:
         schedule = Schedule(tuple(modes.tolist()), tuple(starts.tolist()))
-        if faults := faults_before_deadline(self._project, schedule):
+        # The evaluator has seen to all but the capacities, and each stage ends with the full check.
+        passes = self._is_steady and within_capacities(self._goal.problem.network, modes, starts)
+        if faults := [] if passes else faults_before_deadline(self._project, schedule):
             raise PluginError(f"{origin} gave an infeasible schedule: {faults[0]}")
         return schedule
 

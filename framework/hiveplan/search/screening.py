@@ -22,8 +22,10 @@ def screen_modes(network: Network, paths: Paths, modes: Ints2D, deadline: int, f
     """How far each row of modes is from allowing any schedule. Returns how many allow one."""
     viable = 0
     for row in range(len(modes)):
-        conflict = heads_for(network, paths, modes[row])
-        lateness = 0 if conflict else max(0, paths.heads[len(paths.heads) - 1] - deadline)
+        conflict = lateness = 0
+        if network.forward_count < len(network.sources) or deadline < NO_DEADLINE:
+            conflict = heads_for(network, paths, modes[row])
+            lateness = 0 if conflict else max(0, paths.heads[len(paths.heads) - 1] - deadline)
         faults[row] = budget_excess(network, modes[row]) + conflict + lateness
         viable += faults[row] == 0
     return viable
@@ -41,6 +43,20 @@ def _off_duty(network: Network, modes: Ints, starts: Ints) -> int:
     return count
 
 
+@subroutine
+def _keeps_lags(network: Network, modes: Ints, starts: Ints) -> bool:
+    """A loop with no branch, for the usual case. One calendar is assumed."""
+    sources, targets, lags, gaps = network.sources, network.targets, network.lags, 0
+    if lags.shape[1] == 1:
+        for arc in range(len(sources)):
+            gaps |= starts[targets[arc]] - starts[sources[arc]] - lags[arc, 0, 0]
+    else:
+        for arc in range(len(sources)):
+            source, target = sources[arc], targets[arc]
+            gaps |= starts[target] - starts[source] - lags[arc, modes[source], modes[target]]
+    return gaps >= 0
+
+
 @kernel
 def check_times(
     network: Network, modes: Ints2D, starts: Ints2D, deadline: int, end_buffer: bool, faults: Ints
@@ -52,7 +68,9 @@ def check_times(
         latest_end, chosen = deadline, modes[row]
         if network.calendars.several:
             missed += _off_duty(network, chosen, starts[row])
-        for arc in range(len(network.sources)):
+        plainly_kept = not (end_buffer or network.calendars.several)
+        plainly_kept = plainly_kept and _keeps_lags(network, chosen, starts[row])
+        for arc in range(0 if plainly_kept else len(network.sources)):
             source, target = network.sources[arc], network.targets[arc]
             spare = starts[row, target] - arc_allows(network, arc, chosen, starts[row, source])
             missed = min(NO_DEADLINE, missed + max(0, -spare))
@@ -67,6 +85,14 @@ def check_times(
             if end_buffer:
                 starts[row, end] = latest_end
     return feasible
+
+
+def within_capacities(network: Network, modes: Ints, starts: Ints) -> bool:
+    """For one schedule, where capacities are constant and no work pauses."""
+    chosen = np.arange(len(modes)), modes
+    demands, finishes = network.demands[chosen], starts + network.durations[chosen]
+    events = np.append(finishes, starts).argsort(kind="stable")
+    return bool((np.vstack((-demands, demands))[events].cumsum(axis=0) <= network.capacities).all())
 
 
 class Events(NamedTuple):

@@ -4,14 +4,16 @@ from hiveplan.sgs.chaining import chained_flow
 from hiveplan.sgs.directions import (
     CONTRADICTORY,
     Direction,
+    drag,
     is_reversible,
     new_directions,
     place_in_direction,
     reverse,
 )
 from hiveplan.sgs.flows import earliest_starts, place_from
-from hiveplan.sgs.justification import justify
+from hiveplan.sgs.lists import sort_lists
 from hiveplan.sgs.parallel import decode_in_parallel
+from hiveplan.sgs.passes import decode_serially, make_pass
 from hiveplan.sgs.placing import first_fit, occupy, vacate
 from hiveplan.sgs.profile import (
     Profile,
@@ -23,7 +25,7 @@ from hiveplan.sgs.profile import (
     release,
     segment_at,
 )
-from hiveplan.sgs.serial import Scheme, decode_serially, place_serially
+from hiveplan.sgs.serial import Scheme, place_serially
 
 __all__ = [
     "CONTRADICTORY",
@@ -35,11 +37,12 @@ __all__ = [
     "clear",
     "decode_in_parallel",
     "decode_serially",
+    "drag",
     "earliest_fit",
     "earliest_starts",
     "first_fit",
     "is_reversible",
-    "justify",
+    "make_pass",
     "mirror_supply",
     "new_directions",
     "new_profile",
@@ -50,5 +53,6 @@ __all__ = [
     "release",
     "reverse",
     "segment_at",
+    "sort_lists",
     "vacate",
 ]

@@ -151,3 +151,32 @@ def reverse(
     other_starts[order[0]] = end - direction.overhang if direction.backwards else end
     other_starts[order[size - 1]] = 0
     sort_by(other_order[1 : size - 1], other_starts)
+
+
+@subroutine
+def drag(
+    direction: Direction, order: Ints, origin: int, destination: int, whole_structure: bool
+) -> None:
+    """Move an activity along the list, with those that it must not overtake."""
+    network, marks = direction.network, direction.marks
+    step, structure = 1 if destination > origin else -1, direction.structures[order[origin]]
+    offsets = network.out_offsets if step > 0 else network.in_offsets
+    arcs = network.out_arcs if step > 0 else network.in_arcs
+    ends = network.targets if step > 0 else network.sources
+    stamp = marks[len(order)] = marks[order[origin]] = marks[len(order)] + 1
+    carried, free = 0, origin
+    for place in range(origin, destination + step, step):
+        activity = order[place]
+        if marks[activity] == stamp or (
+            whole_structure and direction.structures[activity] == structure
+        ):
+            direction.carried[carried] = activity
+            carried += 1
+            for slot in range(offsets[activity], offsets[activity + 1]):
+                if direction.firm[arcs[slot]]:
+                    marks[ends[arcs[slot]]] = stamp
+        else:
+            order[free] = activity
+            free += step
+    for number in range(carried):
+        order[free + number * step] = direction.carried[number]

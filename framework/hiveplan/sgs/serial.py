@@ -31,7 +31,7 @@ class Scheme(NamedTuple):
     origin: Ints  # where the project's start must lie, or NO_PATH
 
 
-def decode_serially(
+def decode_by_segments(
     problem: Problem, orders: Ints2D, modes: Ints2D, retries: int, tally: Tally | None = None
 ) -> Ints2D:
     """The starts for each row. An activity is placed again at most `retries` times on average."""

@@ -10,7 +10,7 @@ from hiveplan import limits
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Ints
 from hiveplan.model.project import Project
-from hiveplan.sgs.serial import decode_serially
+from hiveplan.sgs.passes import decode_serially
 
 
 def unhindered_finishes(project: Project) -> Ints:

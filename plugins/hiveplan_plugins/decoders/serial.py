@@ -14,6 +14,7 @@ def serial(
     orders: Ints2D,
     modes: Ints2D,
     tally: Tally | None = None,
+    backwards: bool = False,
     *,
     retries: int = parameter(
         10,
@@ -27,7 +28,7 @@ def serial(
     When one misses its window, the activities that closed the window are delayed, and the list is
     placed again from there.
     """
-    return decode_serially(problem, orders, modes, retries, tally)
+    return decode_serially(problem, orders, modes, retries, tally, backwards)
 
 
 # Every schedule that cannot be shortened comes from some list, so improvers may work beside it.

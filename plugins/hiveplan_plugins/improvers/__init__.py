@@ -5,12 +5,9 @@ from hiveplan.protocols import Components
 from hiveplan_plugins.improvers.clause_generation.clause_learning import clause_learning
 from hiveplan_plugins.improvers.cycle_blocks import cycle_blocks
 from hiveplan_plugins.improvers.ease_lags import ease_lags
-from hiveplan_plugins.improvers.elite_search import elite_search
+from hiveplan_plugins.improvers.list_annealing import list_annealing
 from hiveplan_plugins.improvers.mend_lags import mend_lags
-from hiveplan_plugins.improvers.mode_search import mode_search
-from hiveplan_plugins.improvers.order_search import order_search
 from hiveplan_plugins.improvers.relaxations.linear_bounds import linear_bounds
-from hiveplan_plugins.improvers.robustness_search import robustness_search
 from hiveplan_plugins.improvers.squeeze import squeeze
 from hiveplan_plugins.improvers.start_annealing.retime import retime
 
@@ -18,16 +15,13 @@ from hiveplan_plugins.improvers.start_annealing.retime import retime
 @hookimpl
 def hiveplan_improvers() -> Components:
     improvers = (
-        elite_search,
-        mode_search,
-        order_search,
+        list_annealing,
         squeeze,
         clause_learning,
         cycle_blocks,
         mend_lags,
         ease_lags,
         linear_bounds,
-        robustness_search,
         retime,
     )
     return {improver.__name__: improver for improver in improvers}

@@ -20,7 +20,7 @@ from hiveplan.kernels import (
     subroutine,
     uniform,
 )
-from hiveplan.sgs import Direction
+from hiveplan.sgs import Direction, drag
 
 _ANOTHER_MOVE = 0.3
 _SAVING_DRAWS = 8
@@ -36,35 +36,6 @@ class Moves(NamedTuple):
 def new_moves(problem: Problem, rng: np.random.Generator) -> Moves:
     spare = ints(len(problem.network.budgets))
     return Moves(flexible_activities(problem), spare, 1 / budget_units(problem), random_stream(rng))
-
-
-@subroutine
-def _drag(
-    direction: Direction, order: Ints, origin: int, destination: int, whole_structure: bool
-) -> None:
-    """Move an activity along the list, with those that it must not overtake."""
-    network, marks = direction.network, direction.marks
-    step, structure = 1 if destination > origin else -1, direction.structures[order[origin]]
-    offsets = network.out_offsets if step > 0 else network.in_offsets
-    arcs = network.out_arcs if step > 0 else network.in_arcs
-    ends = network.targets if step > 0 else network.sources
-    stamp = marks[len(order)] = marks[order[origin]] = marks[len(order)] + 1
-    carried, free = 0, origin
-    for place in range(origin, destination + step, step):
-        activity = order[place]
-        if marks[activity] == stamp or (
-            whole_structure and direction.structures[activity] == structure
-        ):
-            direction.carried[carried] = activity
-            carried += 1
-            for slot in range(offsets[activity], offsets[activity + 1]):
-                if direction.firm[arcs[slot]]:
-                    marks[ends[arcs[slot]]] = stamp
-        else:
-            order[free] = activity
-            free += step
-    for number in range(carried):
-        order[free + number * step] = direction.carried[number]
 
 
 @inline
@@ -119,10 +90,10 @@ def mutate(direction: Direction, moves: Moves, order: Ints, modes: Ints) -> floa
             destination = (
                 min(size - 2, origin + distance) if below(stream, 2) else max(1, origin - distance)
             )
-            _drag(direction, order, origin, destination, below(stream, 2) == 0)
+            drag(direction, order, origin, destination, below(stream, 2) == 0)
             if below(stream, 2) and abs(destination - origin) > 1:
                 # The one that was displaced takes the empty place, which makes it a swap.
-                _drag(
+                drag(
                     direction,
                     order,
                     destination - (1 if destination > origin else -1),

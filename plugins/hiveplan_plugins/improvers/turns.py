@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-from weakref import WeakSet
-
 from hiveplan import Population, Search
 from hiveplan.kernels import Ints
 
 # Activities placed in one turn, or work worth as much: about five milliseconds.
 TURN = 50_000
-# The searches in which `elite_search` is making headway. It says so itself.
-led_by_elite: WeakSet[Search] = WeakSet()
-_BESIDE_THE_ELITE = 0.05
 
 
 def may_shorten(search: Search) -> bool:
     """False inside a stage's time-frame, where the shortest schedule is known and not wanted."""
     return search.deadline in (None, search.problem.project.deadline) and not search.end_buffer
-
-
-def modestly(search: Search, promise: float) -> float:
-    """The promise of an improver whose job `elite_search` does better, wherever that one works."""
-    return promise * _BESIDE_THE_ELITE if search in led_by_elite else promise
 
 
 def offered_modes(search: Search, offered: Population) -> Ints:

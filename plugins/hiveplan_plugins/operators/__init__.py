@@ -1,12 +1,12 @@
-"""Moves and crossovers, and the parts of the built-in optimisers that any other may use."""
+"""Moves and crossovers."""
 
 from hiveplan import hookimpl
+from hiveplan.parts import mutate, spaced_best
 from hiveplan.protocols import Components
-from hiveplan_plugins.operators.activities import insert_activity, swap_activities
+from hiveplan_plugins.operators.activities import insert_activity, shift_activity, swap_activities
 from hiveplan_plugins.operators.crossovers import Peak, peak, two_point
-from hiveplan_plugins.operators.modes import change_mode, insert_mode, swap_modes
-from hiveplan_plugins.operators.mutation import mutate
-from hiveplan_plugins.operators.survival import spaced_best
+from hiveplan_plugins.operators.mode_annealing.operator import AnnealModes
+from hiveplan_plugins.operators.modes import change_mode, insert_mode, swap_modes, trade_modes
 
 __all__ = ["mutate", "peak", "spaced_best", "two_point"]
 
@@ -19,6 +19,9 @@ def hiveplan_operators() -> Components:
         "insert_activity": insert_activity,
         "insert_mode": insert_mode,
         "change_mode": change_mode,
+        "shift_activity": shift_activity,
+        "trade_modes": trade_modes,
+        "anneal_modes": AnnealModes,
     }
 
 

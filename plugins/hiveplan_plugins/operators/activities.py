@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hiveplan import Problem
+from hiveplan import Problem, parameter
 from hiveplan.kernels import Ints, Ints2D, Network, below, ints, kernel, random_stream, subroutine
 from hiveplan.protocols import Candidates
+from hiveplan.sgs import Direction, drag, new_directions
 
 # In a tightly ordered project most draws find no room to move.
 _ATTEMPTS = 20
@@ -26,6 +27,33 @@ def insert_activity(
     """One activity moves to another place (figure 5c)."""
     _move(problem.network, orders, False, ints(problem.size), random_stream(rng))
     return orders, modes
+
+
+def shift_activity(
+    problem: Problem,
+    orders: Ints2D,
+    modes: Ints2D,
+    rng: np.random.Generator,
+    *,
+    reach: int = parameter(30, "The most places that it moves.", minimum=1),
+) -> Candidates:
+    """One activity moves along the list, and takes those with it that it must not overtake."""
+    _shift(problem.derived(_along_precedences), orders, reach, random_stream(rng))
+    return orders, modes
+
+
+def _along_precedences(problem: Problem) -> Direction:
+    network, ahead = problem.network, problem.derived(new_directions)[0]
+    return ahead._replace(firm=1 * (np.arange(len(network.sources)) < network.forward_count))
+
+
+@kernel
+def _shift(direction: Direction, orders: Ints2D, reach: int, stream: Ints) -> None:
+    size = orders.shape[1]
+    for row in range(len(orders) if size > 3 else 0):
+        origin, distance = 1 + below(stream, size - 2), 1 + below(stream, min(reach, size))
+        destination = min(size - 2, max(1, origin + distance * (2 * below(stream, 2) - 1)))
+        drag(direction, orders[row], origin, destination, False)
 
 
 @subroutine

@@ -15,13 +15,16 @@ from hiveplan.kernels import (
     Ints,
     Ints2D,
     fill,
+    inline,
     ints,
     kernel,
     random_stream,
     subroutine,
+    time_step,
     uniform,
 )
 from hiveplan.protocols import Candidates
+from hiveplan.sgs import sort_lists
 
 # A schedule's time is cut into at most this many slices, however short its periods are.
 _SLICES = 256
@@ -54,12 +57,11 @@ def peak(
     Work is the use of the renewable resources. The idea is that of Valls et al.'s peak crossover
     and of Debels and Vanhoucke's resource-based one: tight packing is what is worth inheriting.
     """
-    problem = search.problem
     shares = search.rng.uniform(min(shortest, longest), max(shortest, longest), len(mothers))
-    keys, modes = np.empty(mothers.modes.shape), mothers.modes.copy()
-    parents = _times(search, mothers), modes, _times(search, fathers), fathers.modes
-    _cross(problem.derived(_workload), *parents, shares, random_stream(search.rng), keys)
-    return problem.orders_from_keys(keys), modes
+    mother, father = _parent(search, mothers), _parent(search, fathers)
+    work, stream = search.problem.derived(_workload), random_stream(search.rng)
+    _cross(work, *mother, *father, shares, stream)
+    return mother[:2]
 
 
 def two_point(search: Search, mothers: Population, fathers: Population) -> Candidates:
@@ -106,34 +108,48 @@ def _fill(
             children[row, place], taken[activity] = activity, 1
 
 
-def _times(search: Search, members: Population) -> Ints2D:
-    """The starts, or for a member with no schedule the places in its list."""
-    if (feasible := members.feasible).all():
-        return members.starts
-    places = search.express(members.genes)[0].argsort(axis=1)
-    return np.where(feasible[:, None], members.starts, places)
+def _parent(search: Search, members: Population) -> tuple[Ints2D, Ints2D, Ints2D]:
+    """Lists that follow the schedules, modes and starts. With no schedule, places are the times."""
+    (orders, modes), feasible, times = (
+        search.express(members.genes),
+        members.feasible,
+        members.starts,
+    )
+    if not search.reversible:  # or else they do already, in the direction that they face
+        sort_lists(search.problem, orders, modes, times, feasible.nonzero()[0])
+    if not feasible.all():
+        times = np.where(feasible[:, None], times, orders.argsort(axis=1))
+    return orders, modes, times
 
 
-class Workload(NamedTuple):
+class _Workload(NamedTuple):
     durations: FixedInts2D
     loads: Floats2D  # by activity and mode, the sum of its shares of the capacities
+    step: int
     lead: Floats  # by slice, how much more work the father has done before it
+    taken: Ints
+    child: Ints
 
 
-def _workload(problem: Problem) -> Workload:
-    network = problem.network
+def _workload(problem: Problem) -> _Workload:
+    network, scratch = problem.network, (ints(problem.size), ints(problem.size + 1))
     loads = (network.demands / np.maximum(network.capacities, 1)).sum(axis=2)
-    return Workload(network.durations, loads, np.zeros(_SLICES + 2))
+    return _Workload(network.durations, loads, time_step(problem), np.zeros(_SLICES + 2), *scratch)
+
+
+@inline
+def _slice(work: _Workload, time: int, scale: float) -> int:
+    return int(min(_SLICES, (time + work.step / 2) * scale))
 
 
 @subroutine
-def _add_load(work: Workload, times: Ints, modes: Ints, width: int, sign: float) -> None:
+def _add_load(work: _Workload, times: Ints, modes: Ints, scale: float, sign: float) -> None:
     """Note in `lead` where each activity's load begins and ends."""
     for activity in range(len(times)):
-        mode = modes[activity]
-        finish = times[activity] + work.durations[activity, mode]
-        work.lead[1 + min(_SLICES, times[activity] // width)] += sign * work.loads[activity, mode]
-        work.lead[1 + min(_SLICES, finish // width)] -= sign * work.loads[activity, mode]
+        mode, start = modes[activity], times[activity]
+        load = sign * work.loads[activity, mode]
+        work.lead[1 + _slice(work, start, scale)] += load
+        work.lead[1 + _slice(work, start + work.durations[activity, mode], scale)] -= load
 
 
 @subroutine
@@ -151,34 +167,53 @@ def _best_window(lead: Floats, slices: int, length: int, stream: Ints) -> int:
     return best
 
 
+@subroutine
+def _graft(work: _Workload, mother: Ints, father: Ints, first: int, last: int) -> None:
+    """The father's places `first` up to `last`. Those before and after come in the mother's order.
+
+    Each activity is written down, and kept only if it belongs there: that needs no branch.
+    """
+    taken, child, before, after = work.taken, work.child, 0, last
+    fill(taken, 0)
+    for place in range(last):
+        taken[father[place]] = 1 + (place >= first)
+    for activity in mother:
+        child[before] = activity
+        before += taken[activity] == 1
+    for activity in mother:
+        child[after] = activity
+        after += taken[activity] == 0
+    for place in range(len(mother)):
+        mother[place] = father[place] if first <= place < last else child[place]
+
+
 @kernel
 def _cross(
-    work: Workload,
-    mothers: Ints2D,
+    work: _Workload,
+    orders: Ints2D,
     modes: Ints2D,
-    fathers: Ints2D,
+    starts: Ints2D,
+    fathers_orders: Ints2D,
     fathers_modes: Ints2D,
+    fathers_starts: Ints2D,
     shares: Floats,
     stream: Ints,
-    keys: Floats2D,
 ) -> None:
-    """What the father starts before, in and after the window comes first, second and third."""
-    size = keys.shape[1]
-    for row in range(len(keys)):
-        mother, father = mothers[row], fathers[row]
-        width = 1 + father[size - 1] // _SLICES
-        slices = 1 + father[size - 1] // width
+    """The children take their mothers' places in the first two arrays."""
+    size = orders.shape[1]
+    for row in range(len(orders)):
+        times = fathers_starts[row]
+        scale = min(1 / work.step, _SLICES / (times[size - 1] + work.step))
+        slices = min(_SLICES, 1 + _slice(work, times[size - 1], scale))
         for piece in range(len(work.lead)):
             work.lead[piece] = 0.0
-        _add_load(work, father, fathers_modes[row], width, 1.0)
-        _add_load(work, mother, modes[row], width, -1.0)
+        _add_load(work, times, fathers_modes[row], scale, 1.0)
+        _add_load(work, starts[row], modes[row], scale, -1.0)
         length = max(1, int(shares[row] * slices))
-        opens = width * _best_window(work.lead, slices, length, stream)
-        closes, far = opens + width * length, 2 * (1 + mother[size - 1] + father[size - 1])
+        opens, first, last = _best_window(work.lead, slices, length, stream), 0, 0
         for activity in range(size):
-            key = father[activity]
-            if opens <= key < closes:
-                modes[row, activity] = fathers_modes[row, activity]
-            else:
-                key = mother[activity] + (far if key >= closes else -far)
-            keys[row, activity] = key + 0.9 * uniform(stream)
+            piece = _slice(work, times[activity], scale)
+            first, last = first + (piece < opens), last + (piece < opens + length)
+        _graft(work, orders[row], fathers_orders[row], first, last)
+        for place in range(first, last):
+            modes[row, orders[row, place]] = fathers_modes[row, orders[row, place]]

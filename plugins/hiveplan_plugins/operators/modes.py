@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hiveplan import Problem
+from hiveplan import Problem, parameter
 from hiveplan.kernels import (
     FixedInts,
     Ints,
@@ -17,9 +17,14 @@ from hiveplan.kernels import (
     kernel,
     random_stream,
 )
+from hiveplan.modes import Prices, count_spare, draw_change, price_modes, save, switch
 from hiveplan.protocols import Candidates
+from hiveplan.traits import OperatorTraits
+
+_DRAWS_FOR_A_SAVING = 12
 
 
+@OperatorTraits(needs_modes=True)
 def swap_modes(
     problem: Problem, orders: Ints2D, modes: Ints2D, rng: np.random.Generator
 ) -> Candidates:
@@ -29,6 +34,7 @@ def swap_modes(
     return orders, modes
 
 
+@OperatorTraits(needs_modes=True)
 def insert_mode(
     problem: Problem, orders: Ints2D, modes: Ints2D, rng: np.random.Generator
 ) -> Candidates:
@@ -38,6 +44,7 @@ def insert_mode(
     return orders, modes
 
 
+@OperatorTraits(needs_modes=True)
 def change_mode(
     problem: Problem, orders: Ints2D, modes: Ints2D, rng: np.random.Generator
 ) -> Candidates:
@@ -53,8 +60,35 @@ def change_mode(
     return orders, modes
 
 
-for _operator in (swap_modes, insert_mode, change_mode):
-    _operator.needs_modes = True  # type: ignore[attr-defined]
+@OperatorTraits(needs_modes=True)
+def trade_modes(
+    problem: Problem,
+    orders: Ints2D,
+    modes: Ints2D,
+    rng: np.random.Generator,
+    *,
+    draws: int = parameter(2, "Random changes, of which the cheapest is made.", minimum=1),
+    savings: int = parameter(3, "Most changes to other activities that pay for it.", minimum=0),
+) -> Candidates:
+    """One activity takes a mode that is cheap at the budgets' prices, and others pay for it."""
+    prices = problem.derived(price_modes)
+    if len(prices.flexible):
+        _trade(prices, modes, draws, savings, random_stream(rng))
+    return orders, modes
+
+
+@kernel
+def _trade(prices: Prices, all_modes: Ints2D, draws: int, savings: int, stream: Ints) -> None:
+    for row in range(len(all_modes)):
+        modes, chosen, chosen_mode, lowest = all_modes[row], 0, 0, np.inf
+        for _ in range(draws):
+            activity, mode = draw_change(prices, modes, stream)
+            cost = prices.total[activity, mode] - prices.total[activity, modes[activity]]
+            if cost < lowest:
+                chosen, chosen_mode, lowest = activity, mode, cost
+        count_spare(prices, modes)
+        switch(prices, modes, chosen, chosen_mode)
+        save(prices, modes, chosen, savings, _DRAWS_FOR_A_SAVING, stream)
 
 
 @contextlib.contextmanager

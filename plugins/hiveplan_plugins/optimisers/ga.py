@@ -2,27 +2,22 @@
 
 start from as many samples as the budget can evolve
 repeat:
+    choose a direction of time, more often the one that has lately paid
     give each member a child with a random other, by crossover
-    mutate the children's lists and modes
+    mutate the children by the recipe's operators, and decode them in that direction
     keep the best of parents and children that are not too alike
     as the budget runs out, keep fewer, and let them grow more alike
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from hiveplan import Population, Search, parameter, uses
-from hiveplan.protocols import Crossover
-from hiveplan_plugins.operators import mutate, spaced_best
-from hiveplan_plugins.operators.crossovers import cross_at as crossover
-
-__all__ = ["GeneticAlgorithm", "crossover"]
-
-_FEWEST, _MOST = 12, 300
+from hiveplan import Search, parameter, uses
+from hiveplan.parts import RouletteWheel, diversity, first_population, mutate, survivors
+from hiveplan.protocols import Crossover, Genes
 
 
 @dataclass
@@ -30,57 +25,60 @@ class GeneticAlgorithm:
     """Genetic algorithm: peak crossover, and a population that is kept diverse until the end."""
 
     population: int | None = parameter(
-        None,
-        "Members at the start; null is the square root of the candidates that the budget allows.",
-        minimum=2,
-        maximum=100_000,
+        None, "Members at the start; null lets `breadth` decide.", minimum=2, maximum=100_000
     )
     mode_mutations: float = parameter(
-        2.0, "Activities in a child that draw a new mode, on average.", minimum=0
+        0.0, "Activities in a child that also draw a new mode, on average.", minimum=0
     )
     list_mutations: float = parameter(
-        1.0, "Activities in a child that try to swap with the next, on average.", minimum=0
+        0.0, "Activities in a child that also try to swap with the next, on average.", minimum=0
     )
     jumps: float = parameter(
-        1.5, "Activities in a child that jump through the list, on average.", minimum=0
+        0.0, "Activities in a child that also jump through the list, on average.", minimum=0
     )
     crossover: Crossover = uses("crossover", "peak", "Makes a child of two members.")
-    spacing: float = parameter(
-        0.6,
+    spacing: float | None = parameter(
+        None,
         "Least mean difference between members' starts at first, in mean durations. It falls to 0.",
         minimum=0,
     )
     final_share: float = parameter(
-        0.4, "Share of the members that is left at the end.", minimum=0, maximum=1
+        0.25, "Share of the members that is left at the end.", minimum=0, maximum=1
+    )
+    moves: float = parameter(0.8, "Moves by the operators in a child, on average.", minimum=0)
+    breadth: float = parameter(
+        0.55, "Members, as a multiple of the root of the schedules to be made.", minimum=0
+    )
+    spread: float = parameter(
+        0.4, "The spacing if that is null, as a share of the first members' diversity.", minimum=0
+    )
+    greed: float = parameter(
+        2.0, "How much it prefers the direction whose children survive; 0 is not at all.", minimum=0
     )
 
     def __call__(self, search: Search) -> None:
-        members = self._founders(search)
-        founders = len(members)
+        problem, rng, directions = search.problem, search.rng, RouletteWheel(2, greed=self.greed)
+        members = first_population(search, self.population, self.breadth)
+        founders, spacing = len(members), self.spacing
+        if spacing is None:
+            spacing = self.spread * diversity(problem, members)
         while search.running:
-            count = len(members)
-            others = (np.arange(count) + search.rng.integers(1, count, size=count)) % count
-            children = mutate(
-                search,
-                self.crossover(search, members, members[others]),
-                jumps=self.jumps,
-                swaps=self.list_mutations,
-                redraws=self.mode_mutations,
-            )
-            judged = search.evaluate(search.encode(*children, members.genes))
+            count, backwards = len(members), bool(directions.choose(rng)[0])
+            mothers = search.facing(members, backwards)
+            fathers = mothers[(np.arange(count) + rng.integers(1, count, size=count)) % count]
+            genes = self._mutated(search, search.cross(self.crossover, mothers, fathers))
+            children = search.evaluate(genes, backwards=backwards, cutoff=members.fine_costs.max())
             left = 1 - search.progress
-            kept = max(2, round(founders * (left + (1 - left) * self.final_share)))
+            size = max(2, round(founders * (left + (1 - left) * self.final_share)))
             # Children come first, so they win ties and the population drifts across plateaus.
-            members = spaced_best(search.problem, judged + members, kept, left * self.spacing)
-            search.improve(members)
+            rivals = children + members
+            kept = survivors(problem, rivals, count, size, left * spacing)
+            members = search.improve(rivals[kept])
+            directions.reward(int(backwards), np.count_nonzero(kept < count) / count)
 
-    def _founders(self, search: Search) -> Population:
-        if self.population is not None:
-            return search.evaluate(search.sample(self.population))
-        # What a candidate costs depends on the kind of budget and on the recipe, so try a few.
-        genes, before = search.sample(_FEWEST), search.progress
-        first = search.improve(search.evaluate(genes))
-        price = max(search.progress - before, 1e-12) / _FEWEST
-        affordable = min(1 / price, search.evaluations_left, search.schedules_left)
-        more = min(round(math.sqrt(affordable)), _MOST) - _FEWEST
-        return first + search.evaluate(search.sample(more)) if more > 0 else first
+    def _mutated(self, search: Search, genes: Genes) -> Genes:
+        if self.jumps or self.list_mutations or self.mode_mutations:
+            rates = {"swaps": self.list_mutations, "redraws": self.mode_mutations}
+            children = mutate(search, search.express(genes), jumps=self.jumps, **rates)
+            genes = search.encode(*children, genes)
+        return search.vary(genes, search.rng.poisson(self.moves, len(genes)))

@@ -16,8 +16,8 @@ import numpy as np
 
 from hiveplan import Population, Search, parameter, uses
 from hiveplan.kernels import Floats, Floats2D, Ints
+from hiveplan.parts import mutate
 from hiveplan.protocols import Crossover
-from hiveplan_plugins.operators import mutate
 
 
 @dataclass

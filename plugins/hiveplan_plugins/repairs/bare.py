@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from hiveplan import Search, parameter
 from hiveplan.kernels import Ints, Network, kernel, random_stream
-from hiveplan_plugins.repairs.mode_walk import Walk, mend, new_walk, restart
+from hiveplan.modes import Walk, mend, new_walk, restart
 
 
 @dataclass

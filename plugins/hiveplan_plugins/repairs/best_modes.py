@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiveplan import Search, parameter
-from hiveplan.kernels import Floats, Ints, Ints2D, ints, random_stream, renewable_work
-from hiveplan_plugins.repairs.mode_sweep import (
+from hiveplan.kernels import Ints, ints, random_stream, renewable_work
+from hiveplan.modes import (
     COLDEST,
     HOTTEST,
     NOT_VIABLE,
     anneal_modes,
+    judge_modes,
     new_sweep,
+    shortlist,
     sweep_cost,
 )
 
@@ -62,19 +64,4 @@ class BestModes:
         if lengths.min() == NOT_VIABLE:
             return found[-1]
         hopeful = shortlist(search, lengths)
-        return found[hopeful][decoded_costs(search, found[hopeful]).argmin()]
-
-
-def shortlist(search: Search, lengths: Ints) -> Ints:
-    """The rows whose critical path could beat the best schedule, and the shortest in any case."""
-    hopeful = lengths < min(search.best_cost, NOT_VIABLE)
-    hopeful[lengths.argmin()] = True
-    return np.flatnonzero(hopeful)
-
-
-def decoded_costs(search: Search, modes: Ints2D) -> Floats:
-    """Judge mode vectors with the most urgent activities first."""
-    heads, tails, _ = search.problem.longest_paths(modes)
-    blend = search.rng.random((len(modes), 1)) / 2
-    orders = search.problem.orders_from_keys(blend * heads - (1 - blend) * tails)
-    return search.evaluate(search.encode(orders, modes)).costs
+        return found[hopeful][judge_modes(search, found[hopeful]).costs.argmin()]

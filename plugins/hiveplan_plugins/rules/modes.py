@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hiveplan import Problem
+from hiveplan.modes import price_modes
 
 
 def sfm(problem: Problem) -> ArrayLike:
@@ -35,4 +36,9 @@ def lrs(problem: Problem) -> ArrayLike:
     return (network.consumption / np.maximum(network.budgets, 1)).sum(axis=2)
 
 
-MODE_RULES = {rule.__name__: rule for rule in (sfm, lrp, lpsrd, ltru, lrs)}
+def lpc(problem: Problem) -> ArrayLike:
+    """Least priced cost: work, duration, and the use of each budget at a Lagrangian price."""
+    return problem.derived(price_modes).total
+
+
+MODE_RULES = {rule.__name__: rule for rule in (sfm, lrp, lpsrd, ltru, lrs, lpc)}

@@ -18,10 +18,12 @@ from hiveplan.protocols import (
     PriorityRule,
     Repair,
 )
-from hiveplan_plugins.rules.modes import MODE_RULES
-from hiveplan_plugins.rules.priorities import PRIORITY_RULES
 from hiveplan_plugins.stages.sampling import RuleSampler, name_of
 from hiveplan_plugins.stages.searching import SearchingStage, feasible_starts
+
+# The paper's tables 2 and 3.
+_MODE_RULES = "sfm", "lrp", "lpsrd", "ltru", "lrs"
+_PRIORITY_RULES = "actim", "gcumrd", "mts", "mis", "rot", "wrup", "eft", "lft", "slk", "lnrj", "rsm"
 
 
 @dataclass
@@ -30,10 +32,10 @@ class MakespanStage(SearchingStage):
 
     objective: Objective = uses("objective", "makespan", "What to optimise.")
     mode_rules: Sequence[ModeRule] = uses(
-        "mode_rule", tuple(MODE_RULES), "One is drawn for each new candidate."
+        "mode_rule", _MODE_RULES, "One is drawn for each new candidate."
     )
     priority_rules: Sequence[PriorityRule] = uses(
-        "priority_rule", tuple(PRIORITY_RULES), "One is drawn for each new candidate."
+        "priority_rule", _PRIORITY_RULES, "One is drawn for each new candidate."
     )
     repair: Repair = uses("repair", "bare", "Mends each new candidate's modes.")
     preprocessors: Sequence[Preprocessor] = uses(
@@ -72,6 +74,16 @@ class MakespanStage(SearchingStage):
         maximum=1000,
         late=True,
     )
+    mode_noise: float | None = parameter(
+        None, "The same for the mode rules, if it differs.", minimum=0, maximum=1000, late=True
+    )
+    optimiser_weight: float | None = parameter(
+        None,
+        "With a justification and no maximum lags, the optimiser takes turns with the improvers by "
+        "this weight, and `improver_share` is only their most.",
+        minimum=0.001,
+        late=True,
+    )
 
     def __call__(self, run: StageRun) -> Outcome | None:
         features = run.features(self, several_objectives=bool(self.other_objectives))
@@ -95,7 +107,7 @@ class MakespanStage(SearchingStage):
             lower_bound = max([run.lower_bound, *(int(bound(problem)) for bound in bounds)])
         goal = Goal(
             problem,
-            RuleSampler(self.mode_rules, self.priority_rules, self.repair, self.rule_noise),
+            RuleSampler(self.mode_rules, self.priority_rules, self.rule_noise, self.mode_noise),
             lower_bound,
             known=known,
             seeds=(*run.starts, *ends),

@@ -10,7 +10,7 @@ import numpy as np
 
 from hiveplan import PluginError, Schedule, Search
 from hiveplan.kernels import Floats2D, Ints2D
-from hiveplan.protocols import Candidates, ModeRule, PriorityRule, Repair
+from hiveplan.protocols import Candidates, ModeRule, PriorityRule
 
 
 @dataclass
@@ -18,22 +18,23 @@ class RuleSampler:
     """A random mode rule, the repair, then a random priority rule. Ties fall at random.
 
     With `noise`, a rule only makes its favourites more likely: this is biased random sampling.
+    The very first candidates still follow one priority rule each, exactly.
     """
 
     mode_rules: Sequence[ModeRule]
     priority_rules: Sequence[PriorityRule]
-    repair: Repair
     noise: float = 0.0
+    mode_noise: float | None = None
 
     def __call__(self, search: Search, count: int, guided: bool) -> Candidates:
-        modes = self._modes(search, count, self.mode_rules if guided else ())
-        if search.problem.compact.mode_counts.max() > 1:
-            self._repair(search, modes)
-        keys = self._keys(search, modes, self.priority_rules if guided else ())
+        is_first = search.evaluations == 0
+        modes = search.repair(self._modes(search, count, self.mode_rules if guided else ()))
+        keys = self._keys(search, modes, self.priority_rules if guided else (), is_first)
         return search.problem.orders_from_keys(keys), modes
 
     def _modes(self, search: Search, count: int, rules: Sequence[ModeRule]) -> Ints2D:
         problem, rng = search.problem, search.rng
+        noise = self.noise if self.mode_noise is None else self.mode_noise
         shape, lacking = problem.network.durations.shape, ~problem.compact.usable_modes
         in_full = np.argsort(~problem.usable_modes, axis=1, kind="stable")[:, : lacking.shape[1]]
         draws = rng.random((count, *lacking.shape)) + lacking
@@ -41,36 +42,21 @@ class RuleSampler:
         for pick in np.unique(picks) if rules else ():
             scores = np.take_along_axis(_scores(rules[pick], shape, problem), in_full, axis=1)
             scores[lacking] = np.inf
-            if self.noise:
-                regrets = _regrets(np.where(lacking, scores[:, :1], scores)) / self.noise
+            if noise:
+                regrets = _regrets(np.where(lacking, scores[:, :1], scores)) / noise
                 draws[picks == pick] += np.where(lacking, np.inf, regrets)
             else:
                 draws[picks == pick] += scores > scores.min(axis=1, keepdims=True)
         return problem.renumbering.to_full(draws.argmin(axis=2))
 
-    def _repair(self, search: Search, modes: Ints2D) -> None:
-        # Half of what is left stays for judging the candidates.
-        effort, reserve = (
-            search.evaluations_left // (2 * max(1, len(modes))),
-            search.seconds_left / 2,
-        )
-        for row in modes:
-            if not search.running or search.seconds_left < reserve:
-                return
-            mended = np.asarray(self.repair(search, row.copy(), effort))
-            if (
-                mended.shape != row.shape
-                or mended.dtype.kind not in "iu"
-                or not ((mended >= 0) & (mended < search.problem.mode_counts)).all()
-            ):
-                raise PluginError(
-                    f"repair '{name_of(self.repair)}' must return a valid mode for each activity"
-                )
-            row[:] = search.problem.renumbering.to_usable(mended)
-
-    def _keys(self, search: Search, modes: Ints2D, rules: Sequence[PriorityRule]) -> Floats2D:
+    def _keys(
+        self, search: Search, modes: Ints2D, rules: Sequence[PriorityRule], is_first: bool
+    ) -> Floats2D:
         keys = search.rng.random(modes.shape)
         picks = search.rng.integers(max(1, len(rules)), size=len(modes))
+        if self.noise and is_first:
+            exact = min(len(rules), len(modes))
+            picks[:exact], keys[:exact] = np.arange(exact), keys[:exact] * 1e-9
         for pick in np.unique(picks) if rules else ():
             rows = picks == pick
             if search.running:

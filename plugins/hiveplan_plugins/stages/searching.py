@@ -44,6 +44,9 @@ class SearchingStage:
         "Draw again when a move changes nothing. True wherever the recipe names no operators.",
         late=True,
     )
+    repair_moves: bool = parameter(
+        False, "The stage's repair also mends what the operators make.", late=True
+    )
 
     @staticmethod
     def implied_values(given: Collection[str]) -> dict[str, bool]:

@@ -86,7 +86,7 @@ def test_only_the_kernels_that_a_run_calls_are_compiled(cold):
         solve(crowded_project(), "plain", evaluations=50, plugins=[Listener()])
     assert announced == [0]
     assert "serial" in modules(cold.compiled)
-    assert not modules(cold.compiled) & {"learner", "order_search", "parallel_scheme"}
+    assert not modules(cold.compiled) & {"learner", "list_annealing", "parallel_scheme"}
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

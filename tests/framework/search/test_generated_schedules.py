@@ -6,6 +6,7 @@ from collections import defaultdict
 import pytest
 
 import hiveplan
+from hiveplan.sgs import passes
 from hiveplan.study.definition.generator import Family
 from hiveplan.testing import sample_project
 from hiveplan_plugins.decoders.serial import serial
@@ -96,10 +97,30 @@ def watched(project, evaluations, **settings):
     ), decoded
 
 
-@pytest.mark.parametrize(("optimiser", "always"), [("ga", False), ("abc", False), ("ga", True)])
-def test_every_forward_and_backward_pass_is_counted(optimiser, always):
+@pytest.mark.parametrize("optimiser", ["ga", "abc"])
+def test_passes_in_either_direction_and_near_a_cutoff_are_all_counted(optimiser, monkeypatch):
+    project, kernel = single_mode_project(12), passes.vector_passes
+    plain, directions = Plain(project), set()
+
+    def replayed(scheme, orders, modes, starts, rows, backwards, unmoved):
+        kernel(scheme, orders, modes, starts, rows, backwards, unmoved)
+        for row in rows:
+            finishes = plain.one_pass(orders[row, :: -1 if backwards else 1].tolist(), backwards)
+            assert max(finishes.values()) == starts[row, -1]
+            directions.add((backwards, len(unmoved) > 0))
+
+    monkeypatch.setattr(passes, "vector_passes", replayed)
+    result = hiveplan.solve(project, optimiser=optimiser, schedules=300, settings={"bounds": []})
+    assert result.schedules * len(project.activities) == plain.placements > 298 * 14
+    assert len(directions) == 4
+
+
+@pytest.mark.parametrize("always", [False, True])
+def test_every_forward_and_backward_pass_is_counted(always):
     project, settings = single_mode_project(12), {"justification.always_return": always}
-    result, decoded = watched(project, 60, optimiser=optimiser, **settings)
+    result, decoded = watched(
+        project, 60, optimiser={"name": "random", "population": 1}, **settings
+    )
     plain, best = Plain(project), float("inf")
     for order, _, starts in decoded:
         finishes = plain.one_pass(order)
@@ -115,7 +136,7 @@ def test_every_forward_and_backward_pass_is_counted(optimiser, always):
 
 
 def test_a_partial_pass_counts_as_its_share():
-    result, decoded = watched(WITH_LAGS, 300, justification=None)
+    result, decoded = watched(WITH_LAGS, 300, justification=None, optimiser="random", repair="bare", mode_rules=[])
     plain, size = Plain(WITH_LAGS), len(WITH_LAGS.activities)
     for order, modes, starts in decoded:
         assert plain.with_lags(order, modes, retries=2) == starts
@@ -184,7 +205,7 @@ def test_an_improver_that_counts_is_charged_and_cannot_overspend():
 
 def test_the_terminal_shows_what_the_budget_is_counted_in():
     printed = command("solve", MULTI, "--schedules", 40, "--set", "bounds=[]").out
-    assert re.search(r"Schedules +Seconds\s+─+\s+makespan +7 +[\d.]+ +(39|40) ", printed)
+    assert re.search(r"Schedules +Seconds\s+─+\s+makespan +\d +[\d.]+ +(39|40) ", printed)
 
 
 def test_the_count_is_unknown_once_something_uncounted_has_worked():

@@ -47,7 +47,7 @@ def test_propagation_may_be_paused_at_any_point(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "improver", ["mode_search", "order_search", "squeeze", "cycle_blocks", "mend_lags"]
+    "improver", ["mode_search", "list_annealing", "squeeze", "cycle_blocks", "mend_lags"]
 )
 def test_a_heuristic_claims_nothing_false(improver):
     for project, best in CASES[:30]:

@@ -11,15 +11,17 @@ from tests.support.workshop import batches, workshop
 
 
 def solve(project, improvers, evaluations=4000, **settings):
+    """Beside the paper's colony, which leaves the improvers something to do."""
+    colony = {"name": "abc", "population": 10, "phases": ["employed", "onlooker", "scout"]}
+    recipe = {"stages": [{"name": "makespan", "optimiser": colony, "repair": "bare"}]}
     settings = {"improvers": improvers, **settings}
-    return hiveplan.solve(project, "makespan", evaluations=evaluations, settings=settings)
+    return hiveplan.solve(project, recipe, evaluations=evaluations, settings=settings)
 
 
 @pytest.mark.parametrize(
     ("improver", "project"),
     [
-        ("mode_search", workshop(activities=200, capacity=1500)),
-        ("order_search", workshop(modes=1, activities=60)),
+        ("list_annealing", workshop(modes=1, activities=60)),
         ("squeeze", workshop()),
         ("squeeze", workshop(period=480)),
     ],
@@ -95,27 +97,6 @@ def test_mending_finds_a_schedule_where_decoding_does_not(kind):
     assert not hiveplan.check(project, helped.schedule)
 
 
-def most_robust(slack, improvers):
-    project = workshop(capacity=20)
-    # With no entropy stage, no buffered schedule sets a mark that decoding cannot reach.
-    stage = {"name": "robustness", "objective": {"name": "robustness", "slack": slack}}
-    recipe = {"stages": ["makespan", {**stage, "improvers": improvers}]}
-    return hiveplan.solve(project, recipe, evaluations=6000, after=solve(project, [], 200)).stages[
-        1
-    ]
-
-
-def test_the_robustness_search_beats_the_colony_alone():
-    helped, alone = (most_robust("total", each) for each in (["robustness_search"], []))
-    assert helped.robustness > alone.robustness
-
-
-def test_the_robustness_search_climbs_under_free_slack():
-    stage = most_robust("free", ["robustness_search"])
-    assert stage.evaluation_split["robustness_search"]["decoded"] > 5000
-    assert stage.robustness > 2 * stage.trace[0].objective > 0
-
-
 def test_improvers_leave_another_objective_alone():
     def late_starts(problem, modes, starts):
         return starts.sum(axis=1)
@@ -124,7 +105,7 @@ def test_improvers_leave_another_objective_alone():
         workshop(activities=8), "makespan", evaluations=600, settings={"objective": late_starts}
     )
     spenders = {spender for stage in result.stages for spender in stage.evaluation_split}
-    assert spenders == {"initialiser", "optimiser", "retime"}
+    assert spenders == {"optimiser", "retime"}
 
 
 def test_an_optimiser_that_never_asks_still_gains():

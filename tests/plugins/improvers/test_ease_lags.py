@@ -9,7 +9,7 @@ def test_it_schedules_a_project_whose_lags_and_resources_are_both_tight():
         settings = {"improvers": improvers}
         return hiveplan.solve(generated.project, "makespan", evaluations=2500, settings=settings)
 
-    assert solve(["order_search"]).status == "unknown"
+    assert solve(["list_annealing"]).status == "unknown"
     result = solve(["ease_lags"])
     assert hiveplan.check(generated.project, result.schedule) == []
     assert result.schedule.makespan < 1.3 * generated.witness.makespan

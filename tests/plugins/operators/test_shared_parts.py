@@ -24,7 +24,8 @@ def within(project, probe, recipe="literature"):
 
 def members(starts, costs):
     starts = np.array(starts)
-    return hiveplan.Population(starts, np.array(costs, float), np.zeros_like(starts), starts)
+    genes = np.stack((starts.argsort(kind="stable"), modes := np.zeros_like(starts)), axis=1)
+    return hiveplan.Population(genes, np.array(costs, float), modes, starts)
 
 
 def test_no_default_move_is_idle_on_a_single_mode_project():
@@ -45,7 +46,7 @@ def test_an_optimiser_learns_which_move_made_which_neighbour():
         search.vary(genes, using=wanted)
         return changed, names, (search.last_operators == wanted).all()
 
-    changed, names, obeyed = within(sample_project(), probe)
+    changed, names, obeyed = within(sample_project(), probe, "plain")
     moved_activities = np.char.find(names, "activit") >= 0
     assert obeyed and len(set(names)) == 5
     assert (changed[:, 0] == moved_activities).all()
@@ -53,7 +54,7 @@ def test_an_optimiser_learns_which_move_made_which_neighbour():
 
 
 def test_a_move_that_does_not_exist_is_refused():
-    with pytest.raises(hiveplan.PluginError, match="The operators are swap_activities, insert_a"):
+    with pytest.raises(hiveplan.PluginError, match="The operators are shift_activity"):
         within(single_mode_project(), lambda search: search.vary(search.sample(2), using=2))
 
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import hiveplan
 from hiveplan.testing import sample_project
+from hiveplan_plugins.operators.crossovers import cross_at
 from hiveplan_plugins.optimisers.abc.phases import fitness
 from hiveplan_plugins.optimisers.annealing import Annealing
 from hiveplan_plugins.optimisers.cuckoo import levy_steps
 from hiveplan_plugins.optimisers.de import three_others
 from hiveplan_plugins.optimisers.eda import Model
-from hiveplan_plugins.optimisers.ga import crossover
 
 
 def child_by_definition(mother, father, first, second):
@@ -25,7 +25,7 @@ def child_by_definition(mother, father, first, second):
 @given(st.permutations(range(8)), st.permutations(range(8)), st.integers(0, 8), st.integers(0, 8))
 def test_two_point_crossover(mother, father, one_cut, other_cut):
     first, second = sorted((one_cut, other_cut))
-    orders, modes = crossover(
+    orders, modes = cross_at(
         (np.array([mother]), np.zeros((1, 8), int)),
         (np.array([father]), np.ones((1, 8), int)),
         np.array([first]),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hiveplan import Problem, ProjectBuilder, solve
+from hiveplan.recipes.recipe import load_recipe
 from hiveplan_plugins.rules.modes import MODE_RULES
 from hiveplan_plugins.rules.priorities import PRIORITY_RULES
 from tests.support.samples import plan
@@ -60,7 +61,7 @@ def five_modes():
     return builder.build()
 
 
-@pytest.mark.parametrize("name", MODE_RULES)
+@pytest.mark.parametrize("name", MODE_SCORES)
 def test_a_mode_rule_scores_the_worked_case(name):
     assert MODE_RULES[name](Problem(five_modes()))[1].tolist() == pytest.approx(MODE_SCORES[name])
 
@@ -80,7 +81,8 @@ def test_a_priority_rule_scores_the_worked_case(name):
 
 
 def test_the_paper_has_five_and_eleven_rules():
-    assert (len(MODE_RULES), len(PRIORITY_RULES)) == (5, 11)
+    stage = load_recipe("plain").to_dict()["stages"][0]
+    assert (len(stage["mode_rules"]), len(stage["priority_rules"])) == (5, 11)
 
 
 def test_priorities_follow_each_rows_modes():

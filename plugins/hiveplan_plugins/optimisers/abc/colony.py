@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiveplan import Colony, Search, parameter, uses
+from hiveplan.parts import diversity, first_population
 from hiveplan.protocols import ColonyPhase
 
 
@@ -15,7 +16,9 @@ from hiveplan.protocols import ColonyPhase
 class BeeColony:
     """Discrete artificial bee colony: repeats its phases over a set of food sources."""
 
-    population: int = parameter(10, "Number of food sources.", minimum=1, maximum=100_000)
+    population: int | None = parameter(
+        None, "Number of food sources; null lets `breadth` decide.", minimum=1, maximum=100_000
+    )
     limit: int = parameter(200, "Failed trials after which a source is abandoned.", minimum=1)
     cycles: int | None = parameter(
         None, "Cycles to run; null runs until the budget ends.", minimum=0
@@ -23,17 +26,28 @@ class BeeColony:
     phases: Sequence[ColonyPhase] = uses(
         "colony_phase", ("employed", "onlooker", "scout", "recruit"), "The steps of one cycle."
     )
+    breadth: float = parameter(
+        0.4, "Sources, as a multiple of the root of the schedules to be made.", minimum=0, late=True
+    )
+    spread: float = parameter(
+        0.4,
+        "How far recruits keep the sources apart at first, as a share of their diversity.",
+        minimum=0,
+        late=True,
+    )
 
     def __post_init__(self) -> None:
         if not self.phases:
             raise ValueError("a colony needs at least one phase")
 
     def __call__(self, search: Search) -> None:
-        sources = search.evaluate(search.sample(self.population))
-        colony = Colony(sources, np.zeros(self.population, np.int64), self.limit)
-        cycle = 0
+        sources = first_population(search, self.population, self.breadth)
+        colony = Colony(sources, np.zeros(len(sources), np.int64), self.limit)
+        spacing, cycle = self.spread * diversity(search.problem, sources), 0
         while search.running and cycle != self.cycles:
+            colony.spacing = (1 - search.progress) * spacing
             for phase in self.phases:
-                phase(search, colony)
+                with search.phase(phase):
+                    phase(search, colony)
             search.improve(colony.sources)
             cycle += 1

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from hiveplan import Colony, Search, parameter, uses
-from hiveplan.kernels import Floats, Ints
+from hiveplan.kernels import Floats, Ints, ints
+from hiveplan.parts import mutate, survivors
 from hiveplan.protocols import Crossover
-from hiveplan_plugins.operators import mutate
 
 
 def employed(search: Search, colony: Colony) -> None:
@@ -15,9 +15,17 @@ def employed(search: Search, colony: Colony) -> None:
     _forage(search, colony, np.arange(len(colony.sources)))
 
 
-def onlooker(search: Search, colony: Colony) -> None:
+def onlooker(
+    search: Search,
+    colony: Colony,
+    *,
+    by_rank: bool = parameter(
+        False, "Weigh a source by its rank, which no unit of time or money affects.", late=True
+    ),
+) -> None:
     """As many bees again choose their sources by roulette (equation 8)."""
-    nectar, count = fitness(colony.sources.costs), len(colony.sources)
+    costs, count = colony.sources.costs, len(colony.sources)
+    nectar = count - np.sort(costs).searchsorted(costs) if by_rank else fitness(costs)
     _forage(search, colony, search.rng.choice(count, count, p=nectar / nectar.sum()))
 
 
@@ -27,20 +35,26 @@ def recruit(
     *,
     bees: int = parameter(5, "Recruits for each source.", minimum=1, maximum=1000),
     crossover: Crossover = uses("crossover", "peak", "How they combine two sources."),
-    jumps: float = parameter(3.0, "Activities that then jump in the list, on average.", minimum=0),
-    mode_mutations: float = parameter(2.0, "Activities that draw a new mode.", minimum=0),
+    jumps: float = parameter(0.0, "Activities that also jump in the list, on average.", minimum=0),
+    mode_mutations: float = parameter(0.0, "Activities that also draw a new mode.", minimum=0),
+    moves: float = parameter(0.7, "Moves by the operators, on average.", minimum=0, late=True),
 ) -> None:
-    """Bees try each source with a part of another, as in Karaboga's colony for real numbers."""
-    sources, count = colony.sources, len(colony.sources)
-    members = np.arange(count).repeat(bees)
-    others = (members + search.rng.integers(1, max(2, count), size=len(members))) % count
-    own = sources[members]
-    mixed = crossover(search, own, sources[others])
-    tried = mutate(search, mixed, jumps=jumps, redraws=mode_mutations)
-    neighbours = search.evaluate(search.encode(*tried, own.genes))
-    colony.trials += bees
-    colony.trials[members[neighbours.costs < own.costs]] = 0
-    sources.accept(neighbours, members, ties=True)
+    """Bees try each source with a part of another. The best finds that lie apart are kept."""
+    count, rng = len(colony.sources), search.rng
+    for _ in range(bees):
+        backwards = rng.random() < 0.5
+        own = search.facing(colony.sources, backwards)
+        others = own[(np.arange(count) + rng.integers(1, max(2, count), size=count)) % count]
+        genes = search.cross(crossover, own, others)
+        if jumps or mode_mutations:
+            mutated = mutate(search, search.express(genes), jumps=jumps, redraws=mode_mutations)
+            genes = search.encode(*mutated, genes)
+        genes = search.vary(genes, rng.poisson(moves, count))
+        finds = search.evaluate(genes, backwards=backwards, cutoff=own.fine_costs.max())
+        # Finds come first, so they win ties and the colony drifts across plateaus.
+        rivals, trials = finds + colony.sources, np.append(ints(count), colony.trials + 1)
+        kept = survivors(search.problem, rivals, count, count, colony.spacing)
+        colony.sources[:], colony.trials[:] = rivals[kept], trials[kept]
 
 
 def scout(
@@ -66,7 +80,9 @@ def fitness(costs: Floats) -> Floats:
 
 
 def _forage(search: Search, colony: Colony, members: Ints) -> None:
-    neighbours = search.evaluate(search.vary(colony.sources.genes[members]))
-    improved = colony.sources.accept(neighbours, members)
+    sources, backwards = colony.sources, search.reversible and search.rng.random() < 0.5
+    genes = search.vary(search.facing(sources, backwards).genes[members])
+    neighbours = search.evaluate(genes, backwards=backwards, cutoff=sources.fine_costs.max())
+    improved = sources.accept(neighbours, members, fine=True)
     np.add.at(colony.trials, members, 1)
     colony.trials[members[improved]] = 0

@@ -1,6 +1,6 @@
 """Fusing two mode vectors into the cheapest mixture that meets a deadline.
 
-The keeper is a vector whose longest path meets the deadline. Each activity may keep its mode and
+The incumbent is a vector whose longest path meets the deadline. Each activity may keep its mode and
 start, or take both from a donor. Where a lag would break between the two, taking one end forces
 taking the other, so the best set to take is a closure. Image analysis knows this as a fusion move
 (Lempitsky et al.).
@@ -25,7 +25,7 @@ from hiveplan.kernels import (
     subroutine,
     weigh_arcs,
 )
-from hiveplan_plugins.improvers.trading.closure import (
+from hiveplan_plugins.operators.mode_annealing.closure import (
     UNLIMITED,
     Closure,
     best_closure,
@@ -37,24 +37,26 @@ from hiveplan_plugins.improvers.trading.closure import (
 _RESOLUTION = 2**16
 
 
-class Keeper(State):
-    length: int  # of its longest path; UNLIMITED while there is no keeper
+class Incumbent(State):
+    length: int  # of its longest path; UNLIMITED while there is no incumbent
 
 
 class Fusion(NamedTuple):
-    modes: Ints  # these three are the keeper's
+    modes: Ints  # these three are the incumbent's
     paths: Paths
     starts: Ints
     donor_starts: Ints
     closure: Closure
-    keeper: Keeper
+    incumbent: Incumbent
     stream: Ints
 
 
 def new_fusion(network: Network, stream: Ints) -> Fusion:
     size = len(network.mode_counts)
-    closure, keeper = new_closure(size, len(network.sources)), Keeper(length=UNLIMITED)
-    return Fusion(ints(size), new_paths(network), ints(size), ints(size), closure, keeper, stream)
+    closure, incumbent = new_closure(size, len(network.sources)), Incumbent(length=UNLIMITED)
+    return Fusion(
+        ints(size), new_paths(network), ints(size), ints(size), closure, incumbent, stream
+    )
 
 
 @subroutine
@@ -87,7 +89,7 @@ def _state_closure(network: Network, fusion: Fusion, donor: Ints, prices: Floats
             uses = network.consumption
             less = uses[activity, own[activity], budget] - uses[activity, donor[activity], budget]
             saved += prices[budget] * less
-        # Ties go to the donor, so that the keeper drifts.
+        # Ties go to the donor, so that the incumbent drifts.
         closure.gains[activity] = int(saved * _RESOLUTION) + (own[activity] != donor[activity])
     closure.gains[0] = closure.gains[len(own) - 1] = -UNLIMITED
     forget_ties(closure)
@@ -102,11 +104,11 @@ def _state_closure(network: Network, fusion: Fusion, donor: Ints, prices: Floats
 def fuse(
     network: Network, fusion: Fusion, donor: Ints, paths: Paths, prices: Floats, deadline: int
 ) -> None:
-    """Give the keeper what saves most at these prices. `paths` holds the donor's heads and tails.
+    """Give the incumbent what saves most at these prices. `paths` has the donor's heads and tails.
 
-    A donor that meets the deadline takes the place of a keeper that does not.
+    A donor that meets the deadline takes the place of an incumbent that does not.
     """
-    if fusion.keeper.length > deadline:
+    if fusion.incumbent.length > deadline:
         if paths.heads[len(donor) - 1] > deadline:
             return
         copy_into(fusion.modes, donor)
@@ -119,4 +121,4 @@ def fuse(
             return
         for place in range(taken):
             fusion.modes[fusion.closure.queue[place]] = donor[fusion.closure.queue[place]]
-    fusion.keeper.length = _measure(network, fusion.paths, fusion.modes)
+    fusion.incumbent.length = _measure(network, fusion.paths, fusion.modes)

@@ -10,9 +10,9 @@ import numpy as np
 from hiveplan.arrays.paths import new_paths
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
-from hiveplan.protocols import Constraint, Genes, Objective
-from hiveplan.search.measures import costs_of, sign_of, violations
-from hiveplan.search.population import INFEASIBLE
+from hiveplan.protocols import Constraint, Genes, Objective, Request
+from hiveplan.search.measures import costs_of, violations
+from hiveplan.search.population import INFEASIBLE, joined_tie_breaks
 from hiveplan.search.screening import (
     NO_DEADLINE,
     check_times,
@@ -31,26 +31,31 @@ class Verdict(NamedTuple):
     """`values` has a column of costs for each objective, and `costs` is the first of them."""
 
     values: Floats2D
+    costs: Floats
     starts: Ints2D
-
-    @property
-    def costs(self) -> Floats:
-        return self.values[:, 0]
+    tie_breaks: Floats | None = None
 
 
-class Judge:
+def joined(verdicts: Sequence[Verdict]) -> Verdict:
+    if len(verdicts) == 1:
+        return verdicts[0]
+    values, costs, starts = (np.concatenate([each[k] for each in verdicts]) for k in range(3))
+    return Verdict(values, costs, starts, joined_tie_breaks([(e[3], len(e[1])) for e in verdicts]))
+
+
+class Evaluator:
     """`timely` turns true with the first schedule that keeps its lags, resources and deadline."""
 
     def __init__(
         self,
         problem: Problem,
-        decode: Callable[[Genes, Ints2D, Ints2D], Ints2D],
+        decode: Callable[[Genes, Ints2D, Ints2D, Request], Ints2D],
         objectives: Sequence[Objective],
         constraints: Sequence[Constraint],
         deadline: int | None,
         end_buffer: bool,
     ) -> None:
-        self.sign, self.timely = sign_of(objectives[0]), False
+        self.timely = False
         self._problem, self._decode = problem, decode
         self._objectives, self._constraints = objectives, constraints
         self._deadline = NO_DEADLINE if deadline is None else deadline
@@ -61,29 +66,39 @@ class Judge:
         beyond = np.maximum(network.demands - network.capacities, 0).sum(axis=2)
         self._beyond = beyond * (network.durations > 0) if beyond.any() else None
 
-    def candidates(self, genes: Genes, orders: Ints2D, modes: Ints2D) -> tuple[Verdict, int]:
+    def nothing(self) -> Verdict:
+        return _verdict(self._alike(np.empty(0)), ints(0, self._problem.size))
+
+    def candidates(
+        self, genes: Genes, orders: Ints2D, modes: Ints2D, request: Request
+    ) -> tuple[Verdict, int]:
         """The verdict and the number decoded. Hopeless modes rank below all that are decoded."""
         faults = ints(len(modes))
         decoded = screen_modes(self._problem.network, self._paths, modes, self._deadline, faults)
         if decoded == len(modes):
-            return self.schedules(modes, self._decode(genes, orders, modes)), decoded
+            starts = self._decode(genes, orders, modes, request)
+            return self.schedules(modes, starts, request.tie_breaks), decoded
         values, starts = self._alike(faults.astype(np.float64) + 2 * INFEASIBLE), ints(*modes.shape)
+        tie_breaks = None
         if decoded:
             viable = faults == 0
-            times = self._decode(genes[viable], orders[viable], modes[viable])
-            values[viable], starts[viable] = self.schedules(modes[viable], times)
-        return Verdict(values, starts), decoded
+            times = self._decode(genes[viable], orders[viable], modes[viable], request)
+            values[viable], starts[viable] = self.schedules(modes[viable], times)[:3:2]
+            if request.tie_breaks is not None:
+                tie_breaks = np.zeros(len(modes))
+                tie_breaks[viable] = request.tie_breaks
+        return _verdict(values, starts, tie_breaks), decoded
 
-    def schedules(self, modes: Ints2D, starts: Ints2D) -> Verdict:
+    def schedules(self, modes: Ints2D, starts: Ints2D, tie_breaks: Floats | None = None) -> Verdict:
         """With an end buffer, the project's end in `starts` moves to the deadline."""
         faults = self._faults(modes, starts)
-        if not faults.any():
-            return Verdict(self._measure(modes, starts), starts)
+        if not np.count_nonzero(faults):
+            return _verdict(self._measure(modes, starts), starts, tie_breaks)
         floor = _WORST_VIOLATION if self._constraints else 0
         values = self._alike(INFEASIBLE + np.minimum(floor + faults, INFEASIBLE - 1))
         if (timely := faults == 0).any():
             values[timely] = self._measure(modes[timely], starts[timely])
-        return Verdict(values, starts)
+        return _verdict(values, starts, tie_breaks)
 
     def _faults(self, modes: Ints2D, starts: Ints2D) -> Ints:
         network, faults = self._problem.network, ints(len(modes))
@@ -117,3 +132,7 @@ class Judge:
 
     def _alike(self, costs: Floats) -> Floats2D:
         return np.repeat(costs[:, None], len(self._objectives), axis=1)
+
+
+def _verdict(values: Floats2D, starts: Ints2D, tie_breaks: Floats | None = None) -> Verdict:
+    return Verdict(values, values[:, 0].copy(), starts, tie_breaks)

@@ -1,4 +1,4 @@
-"""Closures, fusion and the trader, each against brute force."""
+"""Closures, fusion and the Lagrangian search, each against brute force."""
 
 import itertools
 import random
@@ -7,8 +7,13 @@ import numpy as np
 
 import hiveplan
 from hiveplan.study.definition.generator import Family
-from hiveplan_plugins.improvers.trading.closure import best_closure, forget_ties, new_closure, tie
-from hiveplan_plugins.improvers.trading.trader import Trader
+from hiveplan_plugins.operators.mode_annealing.closure import (
+    best_closure,
+    forget_ties,
+    new_closure,
+    tie,
+)
+from hiveplan_plugins.operators.mode_annealing.lagrangian import LagrangianSearch
 from tests.support.shared import BENCHMARKS, needs_shared, referee_faults
 
 
@@ -32,7 +37,7 @@ def test_the_closure_is_closed_and_gains_most():
     assert len(sizes) == 8
 
 
-def test_the_trader_reaches_the_shortest_path_that_the_budgets_allow_and_no_shorter():
+def test_the_search_reaches_the_shortest_path_that_the_budgets_allow_and_no_shorter():
     for seed in range(6):
         ((project, _),) = Family(activities=7, seed=seed)
         problem, network = (made := hiveplan.Problem(project)), made.network
@@ -44,8 +49,8 @@ def test_the_trader_reaches_the_shortest_path_that_the_budgets_allow_and_no_shor
         answers = []
         for makespan in (shortest + 1, shortest):
             best = hiveplan.Schedule((0,) * problem.size, (0,) * (problem.size - 1) + (makespan,))
-            trader = Trader(problem, np.random.default_rng(seed))
-            answers.append(trader.advance(best, 2000, np.zeros(network.durations.shape))[1])
+            search = LagrangianSearch(problem, np.random.default_rng(seed))
+            answers.append(search.advance(best, 2000, np.zeros(network.durations.shape))[1])
         assert answers[0].tolist() in every[viable & (heads[:, -1] == shortest)].tolist(), seed
         assert answers[1] is None, seed
 
@@ -53,7 +58,7 @@ def test_the_trader_reaches_the_shortest_path_that_the_budgets_allow_and_no_shor
 @needs_shared
 def test_it_reaches_a_best_known_makespan_that_annealing_misses():
     path = BENCHMARKS / "mm100" / "psp98.sch"
-    settings = {"improvers": ["mode_search"]}
+    settings = {"improvers": []}
     result = hiveplan.solve(hiveplan.read(path), "makespan", evaluations=100_000, settings=settings)
     assert result.schedule.makespan <= 75
     assert not referee_faults(path, result)

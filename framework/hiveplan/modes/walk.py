@@ -6,23 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiveplan import Problem
-from hiveplan.kernels import (
-    NO_PATH,
-    Ints,
-    Network,
-    Paths,
-    below,
-    compute_heads,
-    copy_into,
-    find_cycle,
-    inline,
-    ints,
-    new_paths,
-    subroutine,
-    uniform,
-    weigh_arcs,
-)
+from hiveplan.arrays.network import Network
+from hiveplan.arrays.paths import NO_PATH, Paths, compute_heads, find_cycle, new_paths, weigh_arcs
+from hiveplan.arrays.problem import Problem
+from hiveplan.jit.arrays import Ints, ints
+from hiveplan.jit.chance import below, uniform
+from hiveplan.jit.compiler import inline, subroutine
+from hiveplan.jit.loops import copy_into
 
 _NOISE = 0.2
 

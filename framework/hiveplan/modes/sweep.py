@@ -1,4 +1,4 @@
-"""Annealing modes against the longest path.
+"""Sweeping modes against the longest path.
 
 A sweep visits the activities in topological order, or in reverse. Heads behind it are fresh and
 tails ahead of it are still valid, so the longest path through each of an activity's modes costs
@@ -12,26 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiveplan import Problem
-from hiveplan.kernels import (
-    Floats,
-    Floats2D,
-    Ints,
-    Ints2D,
-    Ints3D,
-    Network,
-    below,
-    budget_units,
-    compute_tails,
-    copy_into,
-    gumbel_noise,
-    inline,
-    ints,
-    kernel,
-    subroutine,
-    time_unit,
-)
-from hiveplan_plugins.repairs.mode_walk import (
+from hiveplan.arrays.network import Network
+from hiveplan.arrays.paths import compute_tails
+from hiveplan.arrays.problem import Problem
+from hiveplan.arrays.scale import budget_units, time_unit
+from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, Ints3D, ints
+from hiveplan.jit.chance import below, gumbel_noise
+from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.loops import copy_into
+from hiveplan.modes.walk import (
     Walk,
     new_walk,
     overspend,

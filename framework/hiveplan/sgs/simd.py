@@ -1,4 +1,4 @@
-"""Vector instructions, each of which works on 32 bytes at once.
+"""SIMD instructions, each of which works on 32 bytes at once.
 
 The table of free capacity has a byte for each resource and period. A row serves four resources
 and is cut into blocks of 32 periods, in which each of the four has 32 bytes. `demands` holds a
@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from hiveplan.kernels import Ints2D
+from hiveplan.jit.arrays import Ints2D
 
 LANES, GROUP, LARGEST_BYTE = 32, 4, 255
 WORDS_IN_A_VECTOR = LANES // 8
@@ -108,16 +108,6 @@ def _emit_take(code: _Code, table: Any, row: Any, block: Any, demands: Any, mask
     return mask
 
 
-def _emit_difference(code: _Code, table: Any, row: Any, other: Any, vector: Any) -> Any:
-    build = code.build
-    one, two = (
-        build.zext(build.load(code.address(table, each, vector), align=1), code.halves)
-        for each in (row, other)
-    )
-    apart = code.call("llvm.abs.v32i32", code.halves, build.sub(one, two), code.flag(1))
-    return build.zext(code.call("llvm.vector.reduce.add.v32i32", code.half, apart), code.word)
-
-
 @_written_as(_emit_short)
 def short_periods(table: Ints2D, row: int, block: int, demands: int) -> int:
     """The mask of the block's periods in which some resource has less than its demand."""
@@ -131,13 +121,6 @@ def take(table: Ints2D, row: int, block: int, demands: int, mask: int) -> int:
     inside = np.unpackbits(_bytes(mask), bitorder="little")[:LANES]
     _block(table, row, block)[:] -= _bytes(demands)[:GROUP, None] * inside
     return mask
-
-
-@_written_as(_emit_difference)
-def difference(table: Ints2D, row: int, other: int, vector: int) -> int:
-    """The sum of the absolute differences between one vector of bytes in each of two rows."""
-    one, two = table[[row, other]].view(np.uint8).reshape(2, -1, LANES)[:, vector].astype(int)
-    return int(np.abs(one - two).sum())
 
 
 @_written_as(lambda code, mask: code.build.cttz(mask, code.flag(0)))

@@ -33,7 +33,7 @@ from hiveplan.sgs import (
     reverse,
 )
 from hiveplan_plugins.improvers.moves import Moves, mutate, new_moves
-from hiveplan_plugins.improvers.turns import TURN, may_shorten, modestly
+from hiveplan_plugins.improvers.turns import TURN, may_shorten
 
 _BROKEN = 1e9
 _NONE = 2**60
@@ -70,11 +70,13 @@ class _Chain(NamedTuple):
 
 
 @sound_for(capacity_changes=True, first_schedule=True)
-def order_search(
+def list_annealing(
     search: Search,
     *,
     hottest: float = parameter(0.6, "First temperature, for durations of 1 to 10.", minimum=0),
     coldest: float = parameter(0.12, "Last temperature.", minimum=0),
+    weight: float = parameter(1.0, "Its claim on the improvers' turns.", minimum=0, late=True),
+    plain_weight: float = parameter(1.0, "The same with no maximum lags.", minimum=0, late=True),
 ) -> Step | None:
     """Anneals the activity list and the modes, scheduling forwards and backwards in turn."""
     search = search.compact
@@ -96,7 +98,7 @@ def order_search(
         search.charge(screened=screened, decoded=spent - screened)
         if chain.best.starts[0, -1] < min(search.best_cost, _NONE):
             search.submit(chain.best.modes.copy(), chain.best.starts[0].copy())
-        return modestly(search, float(spent > 0))
+        return (weight if problem.has_time_windows else plain_weight) if spent else 0
 
     return step
 

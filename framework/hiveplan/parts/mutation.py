@@ -4,20 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from hiveplan import Search
-from hiveplan.kernels import (
-    FixedInts,
-    Floats2D,
-    Ints,
-    Ints2D,
-    below,
-    inline,
-    kernel,
-    random_stream,
-    uniform,
-)
+from hiveplan.jit.arrays import FixedInts, Floats2D, Ints, Ints2D
+from hiveplan.jit.chance import below, random_stream, uniform
+from hiveplan.jit.compiler import inline, kernel
 from hiveplan.protocols import Candidates
-from hiveplan_plugins.operators.modes import among_usable
+from hiveplan.search.context import Search
 
 # The longest jump, as a share of the list. A short list needs this many places to get anywhere.
 _REACH, _LEAST_REACH = 0.2, 12
@@ -32,11 +23,11 @@ def mutate(
     trade places with the next. Those that redraw take a random one of their usable modes.
     """
     problem, (orders, modes) = search.problem, children
-    keys, modes, stream = np.empty(orders.shape), modes.copy(), random_stream(search.rng)
+    keys, own = np.empty(orders.shape), problem.renumbering.to_compact(modes)
+    counts, stream = problem.usable_modes.sum(axis=1), random_stream(search.rng)
     reach = max(_REACH * problem.size, _LEAST_REACH)
-    with among_usable(problem, modes) as (compact, own):
-        _mutate(compact.mode_counts, orders, own, jumps, reach, swaps, redraws, stream, keys)
-    return problem.orders_from_keys(keys), modes
+    _mutate(counts, orders, own, jumps, reach, swaps, redraws, stream, keys)
+    return problem.orders_from_keys(keys), problem.renumbering.to_full(own)
 
 
 @inline

@@ -1,0 +1,24 @@
+"""A first population, of the size that the budget can evolve."""
+
+from __future__ import annotations
+
+import math
+
+from hiveplan.search.context import Search
+from hiveplan.search.population import Population
+
+_FEWEST, _MOST = 12, 600
+# A time limit is turned into a count at this rate, so that the size does not depend on the clock.
+_PLACEMENTS_IN_A_SECOND = 20e6
+
+
+def first_population(search: Search, size: int | None = None, breadth: float = 0.25) -> Population:
+    """`size` judged samples, or else `breadth` times the root of the schedules that are left."""
+    if size is not None:
+        return search.evaluate(search.sample(size), cutoff=math.inf)
+    # The improvers may settle the matter, or be needed for a first schedule.
+    first = search.improve(search.evaluate(search.sample(_FEWEST), cutoff=math.inf))
+    by_time = search.seconds_left * _PLACEMENTS_IN_A_SECOND / search.problem.size
+    schedules = min(by_time, 2 * search.evaluations_left, search.schedules_left)
+    more = min(round(breadth * math.sqrt(schedules)), _MOST) - _FEWEST
+    return first + search.evaluate(search.sample(more), cutoff=math.inf) if more > 0 else first

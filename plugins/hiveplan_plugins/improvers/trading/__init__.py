@@ -1,1 +1,0 @@
-"""The part of `mode_search` that meets a deadline with less and less of the budgets."""

@@ -1,0 +1,1 @@
+"""Searching modes against the longest path, where renewable resources hardly bind."""
