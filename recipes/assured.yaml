@@ -24,9 +24,7 @@ stages:
     improvers:
       - clause_learning
       - {name: list_annealing, plain_weight: 0.05}
-      - squeeze
       - cycle_blocks
-      - mend_lags
       - ease_lags
     improver_share: 0.98
     optimiser_weight: 8

@@ -18,7 +18,6 @@ stages:
       - list_annealing
       - clause_learning
       - cycle_blocks
-      - mend_lags
       - ease_lags
       - retime
     improver_share: 0.9

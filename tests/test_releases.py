@@ -82,7 +82,7 @@ def test_its_settings_reach_the_same_places(improver):
         "list_annealing",
         2,
     )
-    assert last["improvers"] == [{"name": improver}]
+    assert last["improvers"] == ([{"name": improver}] if improver == "shift_starts" else [])
 
 
 def test_the_papers_recipe_gives_the_same_schedules(folder):

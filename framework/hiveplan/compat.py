@@ -16,6 +16,8 @@ from typing import Any
 SUCCESSORS: dict[tuple[str, str], str | None] = {
     ("improver", "order_search"): "list_annealing",
     ("improver", "robustness_search"): None,
+    ("improver", "squeeze"): "list_annealing",
+    ("improver", "mend_lags"): "ease_lags",
     ("improver", "elite_search"): "list_annealing",
     ("improver", "mode_search"): "list_annealing",
 }

@@ -6,9 +6,7 @@ from hiveplan_plugins.improvers.clause_generation.clause_learning import clause_
 from hiveplan_plugins.improvers.cycle_blocks import cycle_blocks
 from hiveplan_plugins.improvers.ease_lags import ease_lags
 from hiveplan_plugins.improvers.list_annealing import list_annealing
-from hiveplan_plugins.improvers.mend_lags import mend_lags
 from hiveplan_plugins.improvers.relaxations.linear_bounds import linear_bounds
-from hiveplan_plugins.improvers.squeeze import squeeze
 from hiveplan_plugins.improvers.start_annealing.retime import retime
 
 
@@ -16,10 +14,8 @@ from hiveplan_plugins.improvers.start_annealing.retime import retime
 def hiveplan_improvers() -> Components:
     improvers = (
         list_annealing,
-        squeeze,
         clause_learning,
         cycle_blocks,
-        mend_lags,
         ease_lags,
         linear_bounds,
         retime,

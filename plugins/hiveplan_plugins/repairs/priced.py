@@ -35,7 +35,9 @@ class Priced:
     draws: int = parameter(
         12, "Random changes, of which the best is made.", minimum=1, maximum=1000
     )
-    purchases: float = parameter(0.7, "Chance of a change that spends what is left.", minimum=0, maximum=1)
+    purchases: float = parameter(
+        0.7, "Chance of a change that spends what is left.", minimum=0, maximum=1
+    )
 
     def __call__(self, search: Search, modes: Ints, effort: int) -> Ints:
         return self.in_batches(search, np.array([modes]), effort)[0]

@@ -136,7 +136,9 @@ def test_every_forward_and_backward_pass_is_counted(always):
 
 
 def test_a_partial_pass_counts_as_its_share():
-    result, decoded = watched(WITH_LAGS, 300, justification=None, optimiser="random", repair="bare", mode_rules=[])
+    result, decoded = watched(
+        WITH_LAGS, 300, justification=None, optimiser="random", repair="bare", mode_rules=[]
+    )
     plain, size = Plain(WITH_LAGS), len(WITH_LAGS.activities)
     for order, modes, starts in decoded:
         assert plain.with_lags(order, modes, retries=2) == starts

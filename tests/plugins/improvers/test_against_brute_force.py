@@ -46,9 +46,7 @@ def test_propagation_may_be_paused_at_any_point(monkeypatch):
         assert (result.status, answer) == ("infeasible" if best is None else "optimal", best)
 
 
-@pytest.mark.parametrize(
-    "improver", ["mode_search", "list_annealing", "squeeze", "cycle_blocks", "mend_lags"]
-)
+@pytest.mark.parametrize("improver", ["list_annealing", "cycle_blocks"])
 def test_a_heuristic_claims_nothing_false(improver):
     for project, best in CASES[:30]:
         result = solve(project, 400, improvers=[improver])

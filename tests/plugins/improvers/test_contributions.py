@@ -19,17 +19,22 @@ def solve(project, improvers, evaluations=4000, **settings):
 
 
 @pytest.mark.parametrize(
-    ("improver", "project"),
-    [
-        ("list_annealing", workshop(modes=1, activities=60)),
-        ("squeeze", workshop()),
-        ("squeeze", workshop(period=480)),
-    ],
+    "project", [workshop(modes=1, activities=60), workshop(), workshop(period=480)]
 )
-def test_an_improver_beats_the_colony_alone(improver, project):
-    helped, alone = (solve(project, each).stages[0] for each in ([improver], []))
+def test_list_annealing_beats_the_colony_alone(project):
+    helped, alone = (solve(project, each).stages[0] for each in (["list_annealing"], []))
     assert helped.makespan < alone.makespan
-    assert sum(helped.evaluation_split[improver].values()) > 0
+    assert sum(helped.evaluation_split["list_annealing"].values()) > 0
+
+
+def test_annealing_modes_beats_changing_them_one_by_one():
+    project = workshop(activities=200, capacity=1500)
+    annealing = {"name": "anneal_modes", "plain_share": 0.7}
+    helped, alone = (
+        solve(project, [], operators=["change_mode", *each]).stages[0] for each in ([annealing], [])
+    )
+    assert helped.makespan < alone.makespan
+    assert sum(helped.evaluation_split["anneal_modes"].values()) > helped.evaluations / 2
 
 
 def test_clause_learning_proves_what_the_colony_can_only_find():
@@ -84,7 +89,7 @@ def with_deadline(project, deadline):
 
 
 @pytest.mark.parametrize("kind", ["several modes", "one mode", "minutes", "deadline"])
-def test_mending_finds_a_schedule_where_decoding_does_not(kind):
+def test_easing_and_blocks_find_a_schedule_where_decoding_does_not(kind):
     modes = 1 if kind == "one mode" else 3
     ((project, witness),) = Family(activities=400, modes=modes, tightness=0.8, max_lags=0.3)
     if kind == "minutes":
@@ -92,7 +97,9 @@ def test_mending_finds_a_schedule_where_decoding_does_not(kind):
     if kind == "deadline":
         project = with_deadline(project, witness.makespan)
     settings = {"decoder.retries": 1, "optimiser.population": 4}
-    helped, alone = (solve(project, each, 6000, **settings) for each in (["mend_lags"], []))
+    helped, alone = (
+        solve(project, each, 6000, **settings) for each in (["ease_lags", "cycle_blocks"], [])
+    )
     assert (helped.status, alone.status) == ("feasible", "unknown")
     assert not hiveplan.check(project, helped.schedule)
 
@@ -114,7 +121,7 @@ def test_an_optimiser_that_never_asks_still_gains():
             search.evaluate(search.sample(20, guided=False))
 
     helped, alone = (
-        solve(workshop(), each, optimiser=blind).schedule for each in (["squeeze"], [])
+        solve(workshop(), each, optimiser=blind).schedule for each in (["list_annealing"], [])
     )
     assert helped.makespan < alone.makespan
 
