@@ -42,7 +42,8 @@ def finishes(project, rules, durations, works=lambda activity, time: True, horiz
         )
 
     for time in range(horizon):
-        while not fits([k for k in running if works(k, time)], time):
+        running[:] = [k for k in running if works(k, time)]
+        while not fits(running, time):
             running.remove(max((k for k in running if any(modes[k].demands)), key=rank.__getitem__))
         while ready := [
             k
@@ -58,7 +59,7 @@ def finishes(project, rules, durations, works=lambda activity, time: True, horiz
                 running.append(first)
             else:
                 done[first] = time
-        for k in [k for k in running if works(k, time)]:
+        for k in running.copy():
             left[k] -= 1
             if not left[k]:
                 running.remove(k)
