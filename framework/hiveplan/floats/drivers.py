@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from hiveplan.floats.timing import Edge, Load, Timing
 from hiveplan.model.clock import Clock, long_text
+from hiveplan.model.day_lengths import lag_text
 
 Kind = Literal["link", "maximum lag", "resource", "capacity", "date", "status", "start", "begun"]
 
@@ -14,8 +15,8 @@ Kind = Literal["link", "maximum lag", "resource", "capacity", "date", "status", 
 class Driver(NamedTuple):
     """It lets the task start at `ready`.
 
-    `activity` is at the link's other end, or has the `resource` until then. With the kind
-    `capacity`, there is too little of the resource until then.
+    `activity` is at the other end of the `link`, such as `SS+2d`, or has the `resource` until
+    then. With the kind `capacity`, there is too little of the resource until then.
     """
 
     kind: Kind
@@ -23,7 +24,6 @@ class Driver(NamedTuple):
     activity: int | None = None
     resource: str = ""
     link: str = "FS"
-    lag: int = 0
 
 
 def drivers(timing: Timing) -> list[list[Driver]]:
@@ -57,10 +57,8 @@ def in_words(timing: Timing, clock: Clock, activity: int, driver: Driver) -> str
     other = f"'{timing.project.activities[driver.activity or 0].name}'"
     date = long_text(clock.start(driver.ready))
     date = date if clock.dated else f"{clock.unit} {date}"
-    suffix = {"period": "", "minute": "min"}.get(clock.unit, clock.unit[0])
-    lag = f"{clock.own.units(driver.lag):+}{suffix}" if driver.lag else ""
     said = {
-        "link": f"Link from {other}" + f" ({driver.link}{lag})" * (driver.link + lag != "FS"),
+        "link": f"Link from {other}" + f" ({driver.link})" * (driver.link != "FS"),
         "maximum lag": f"Maximum lag to {other}",
         "resource": f"{driver.resource}, after {other}",
         "capacity": f"{driver.resource}, available from {date}",
@@ -70,7 +68,8 @@ def in_words(timing: Timing, clock: Clock, activity: int, driver: Driver) -> str
         "begun": "In hand",
     }[driver.kind]
     spare = timing.counted_in(activity).between(driver.ready, timing.starts[activity])
-    return f"{said}, then {clock.own.span(spare).replace('working ', '')} spare" if spare else said
+    room = timing.float_clock(activity).span(spare).replace("working ", "")
+    return f"{said}, then {room} spare" if spare else said
 
 
 def _latest(timing: Timing, activity: int) -> list[Driver]:
@@ -91,7 +90,12 @@ def _link(timing: Timing, edge: Edge) -> Driver:
     assert edge.arc is not None
     kind: Kind = "maximum lag" if edge.arc.maximum else "link"
     ends = "SF"[edge.arc.from_finish] + "SF"[edge.arc.to_finish]
-    return Driver(kind, timing.earliest_for(edge), edge.first.activity, "", ends, edge.lag)
+    link = _typed(timing, ends, edge.lag, edge.arc.calendar)
+    return Driver(kind, timing.earliest_for(edge), edge.first.activity, link=link)
+
+
+def _typed(timing: Timing, ends: str, lag: int, calendar: str) -> str:
+    return ends + ("+" * (lag > 0) + lag_text(timing.project, lag, calendar) if lag else "")
 
 
 def _date(timing: Timing, activity: int) -> Driver:
@@ -106,7 +110,9 @@ def _date(timing: Timing, activity: int) -> Driver:
         if kind == "SS" and begun is not None:
             allowed = project.working_times.of([""]).finish(begun, lag)
             if time.next_start(allowed) == ready:
-                return Driver("link", ready, project.numbers[name], "", kind, lag)
+                return Driver(
+                    "link", ready, project.numbers[name], link=_typed(timing, kind, lag, "")
+                )
     if ready == time.next_start(0):
         return Driver("start", ready)
     status = project.record.status

@@ -6,6 +6,8 @@ import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from hiveplan.model.clock import Clock
+from hiveplan.model.day_lengths import clock_on, task_clock
 from hiveplan.model.project import Arc, Project
 from hiveplan.model.resource import Resource
 from hiveplan.model.schedule import Schedule
@@ -140,9 +142,14 @@ class Timing:
         return [whole] if resource.held else self.times[activity].stretches(*whole)
 
     def counted_in(self, activity: int) -> WorkingTime:
-        """The time in which its float counts: its own, and for a milestone the plan's."""
-        working = self.modes[activity].duration
-        return self.times[activity] if working else self.project.working_times.of([""])
+        """The time in which its float counts: its own, or the plan's if it never pauses."""
+        own = self.times[activity]
+        return own if own.calendar else self.project.working_times.of([""])
+
+    def float_clock(self, activity: int) -> Clock:
+        if self.times[activity].calendar is None:
+            return clock_on(self.project, "")
+        return task_clock(self.project, activity, self.modes[activity])
 
     def _edge(self, arc: Arc) -> Edge:
         first = self.finish(arc.source) if arc.from_finish else Point(arc.source)

@@ -18,8 +18,10 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 
 
 class Clock:
-    def __init__(self, calendar: Calendar | None) -> None:
+    def __init__(self, calendar: Calendar | None, *, brief: bool = False) -> None:
+        """If it is `brief`, a plan in days or weeks has dates with no time of day."""
         self.calendar = calendar
+        self._dates_only = brief and calendar is not None and calendar.unit in ("day", "week")
         self.unit = calendar.unit if calendar else "period"
         self.periods_per_unit = calendar.periods_per_unit if calendar else 1
         self.dated = calendar is not None and calendar.start is not None
@@ -77,7 +79,7 @@ class Clock:
         if self.calendar is not None and self.dated:
             with contextlib.suppress(OverflowError):
                 found = (self.calendar.finish_of if is_finish else self.calendar.start_of)(period)
-                if not self.calendar.whole_days:
+                if not (self.calendar.whole_days or self._dates_only):
                     return found
                 # A shift that ends at midnight belongs to the day before.
                 return (found - timedelta(minutes=is_finish and period > 0)).date()

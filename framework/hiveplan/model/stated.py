@@ -73,7 +73,7 @@ def missed_due_dates(project: Project, schedule: Schedule) -> list[str]:
     dues[end := len(dues) - 1] = project.record.due
     if not any(due is not None for due in dues.values()):
         return []
-    clock, timeline = Clock(project.calendar), Timeline(project, schedule)
+    clock, timeline = Clock(project.calendar, brief=True), Timeline(project, schedule)
     finishes = [*timeline.finishes[:end], timeline.last_finish]
     late = {
         n: clock.late(due, finishes[n])

@@ -133,13 +133,16 @@ class Earlier:
         starts, calendar = source.schedules[number].starts, project.calendar
         dates = source.dates[number] if number < len(source.dates) else ()
         begins: list[int | None] = []
-        for activity, place in zip(project.activities, self._places, strict=True):
+        for own, (activity, place) in enumerate(zip(project.activities, self._places, strict=True)):
             begin = None if place is None else round(starts[place] * self._scale)
             if place is not None and len(dates) == len(starts) and Clock(calendar).dated:
                 with contextlib.suppress(ValueError, TypeError, OverflowError):
                     instant = not any(mode.duration for mode in activity.modes)
                     morning = project.record.entry(activity.name).morning or starts[place] == 0
                     begin = self._period(dates[place], evening=instant and not morning)
+                    if not instant and len(activity.modes) == 1:
+                        # A date alone does not say when its work begins.
+                        begin = project.working_time(own, 0).next_start(begin)
             begins.append(begin)
         return begins
 

@@ -22,7 +22,11 @@ def with_reasons(
 
 class _Reasons:
     def __init__(self, project: Project, schedule: Schedule, baseline: Baseline) -> None:
-        self._project, self._was, self._clock = project, baseline.spans, Clock(project.calendar)
+        self._project, self._was, self._clock = (
+            project,
+            baseline.spans,
+            Clock(project.calendar, brief=True),
+        )
         self._timing, self._timeline = Timing(project, schedule), Timeline(project, schedule)
         self._drivers = drivers(self._timing)
         self._origins: dict[int, int] = {}
@@ -43,7 +47,8 @@ class _Reasons:
         if driver.ready <= move.before:
             return "It could start as before. The new plan leaves more room for delays ahead of it."
         spare = self._timing.counted_in(activity).between(driver.ready, move.after)
-        room = f" The plan leaves {self._clock.own.span(spare)} spare after that." * bool(spare)
+        span = self._timing.float_clock(activity).span(spare)
+        room = f" The plan leaves {span} spare after that." * bool(spare)
         return f"{self._later(driver, move)}.{self._origin(driver)}{room}"
 
     def _origin(self, driver: Driver) -> str:
@@ -115,7 +120,7 @@ class _Reasons:
         """How that end of the activity differs from the earlier plan, or nothing."""
         if (was := self._was[activity]) is None:
             return "is new"
-        time, span = self._timing.counted_in(activity), self._clock.own.span
+        time, span = self._timing.counted_in(activity), self._timing.float_clock(activity).span
         now = self._timeline.begins[activity], self._timeline.finishes[activity]
         start, finish = map(time.between, was, now)
         if not (shift := finish if at_finish else start):

@@ -83,7 +83,7 @@ def milestones(view: StageView) -> tuple[list[MilestoneRow], int]:
     known = {each.activity: each for each in forecast.milestones} if forecast else {}
     # A portfolio's projects have their own lines.
     ends = {each.end for each in view.project.projects}
-    ends |= {e.activities[0] for e in view.project.projects if e.activities[0] not in known}
+    ends |= {each.member.first for each in view.project.projects if each.member}
     rows = [
         _milestone(view, bar, known.get(bar.number))
         for bar in sorted(view.bars, key=lambda bar: bar.finish)
@@ -101,16 +101,18 @@ def milestones(view: StageView) -> tuple[list[MilestoneRow], int]:
         own, last = known.get(view.timing.end), view.timeline.last_finish
         spare = -clock.late(due, last) if last > due else clock.worked(last, due)
         dates = view.timeline.finish_date(), clock.finish(due)
-        kept.append(MilestoneRow(None, *dates, spare, *_chances(clock, own)))
+        kept.append(MilestoneRow(None, *dates, clock.own.units(spare), *_chances(clock, own)))
     return kept, len(rows) - len(shown)
 
 
 def what_drives(view: StageView) -> Iterator[str]:
     bars = [view.bars[each - 1] for each in chain(view.drivers, view.last[0])] if view.last else []
-    work, span = [bar for bar in bars if bar.mode.duration], view.clock.own.span
+    work = [bar for bar in bars if bar.mode.duration]
     if len(work) > _MOST_NAMES:
-        longest = sorted(work, key=lambda bar: -bar.mode.duration)[:_MOST_NAMES]
-        listed = _and(f"'{bar.name}' ({span(bar.mode.duration)})" for bar in longest)
+        longest = sorted(work, key=lambda bar: bar.start - bar.finish)[:_MOST_NAMES]
+        listed = _and(
+            f"'{bar.name}' ({view.work_clock(bar).span(bar.mode.duration)})" for bar in longest
+        )
         ends = f"from '{work[0].name}' to '{work[-1].name}'"
         yield f"A chain of {len(work)} tasks sets the finish, {ends}. Its longest are {listed}."
     elif work:
@@ -179,7 +181,7 @@ def _is_milestone(view: StageView, bar: Bar) -> bool:
 def _milestone(view: StageView, bar: Bar, known: Milestone | None) -> MilestoneRow:
     due = known.due if known else bar.entry.due
     day = None if due is None else view.clock.finish(due)
-    return MilestoneRow(bar, bar.dates[1], day, bar.total_float, *_chances(view.clock, known))
+    return MilestoneRow(bar, bar.dates[1], day, view.floats(bar)[0], *_chances(view.clock, known))
 
 
 def _chances(clock: Clock, known: Milestone | None) -> tuple[float | None, Moment | None]:

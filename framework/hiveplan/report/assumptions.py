@@ -16,7 +16,7 @@ _NAMED = re.compile(r"(\w+) '(.*?)': (.*)", re.DOTALL)
 
 
 def assumptions(project: Project) -> Iterator[str]:
-    clock, record = Clock(project.calendar), project.record
+    clock, record = Clock(project.calendar, brief=True), project.record
     if project.own_calendar and clock.dated:
         said = f"Work starts on {long_text(clock.start(0))}. {_working_time(project.own_calendar)}"
         yield said + " Some work has a calendar of its own." * project.has_calendars

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hiveplan.model.clock import Clock, long_text
+from hiveplan.model.day_lengths import task_clock
 from hiveplan.model.moves import Baseline
 from hiveplan.model.stated import difference, missed_due_dates
 from hiveplan.model.timeline import Timeline
@@ -22,7 +23,7 @@ def against_file(result: Result) -> list[str]:
 
 
 def against_deadline(result: Result) -> list[str]:
-    project, clock = result.project, Clock(result.project.calendar)
+    project, clock = result.project, Clock(result.project.calendar, brief=True)
     finish = Timeline(project, result.stages[-1].schedule).last_finish
     due = project.deadline if project.record.due is None else project.record.due
     if due is None or finish > due:
@@ -43,7 +44,7 @@ def against_earlier_plan(result: Result) -> list[str]:
     """The finish as it was and is, what the file changed, and the largest moves with reasons."""
     if result.moved is None:
         return []
-    clock, count = Clock(result.project.calendar), len(result.moved)
+    clock, count = Clock(result.project.calendar, brief=True), len(result.moved)
     said = (
         [*_ends(result, result.baseline), *_changes(result, result.baseline)]
         if result.baseline
@@ -60,7 +61,7 @@ def against_earlier_plan(result: Result) -> list[str]:
 
 
 def _ends(result: Result, baseline: Baseline) -> list[str]:
-    clock = Clock(result.project.calendar)
+    clock = Clock(result.project.calendar, brief=True)
     finish = Timeline(result.project, result.stages[-1].schedule).last_finish
     said = [_was_and_is(clock, "The planned finish", baseline.finish, finish)]
     if baseline.promised is not None and result.time_frame:
@@ -81,8 +82,9 @@ def _was_and_is(clock: Clock, what: str, before: int, after: int) -> str:
 
 def _changes(result: Result, baseline: Baseline) -> list[str]:
     project, schedule = result.project, result.stages[-1].schedule
-    clock, timeline = Clock(project.calendar), Timeline(project, schedule)
-    staffed, new, lengths = schedule.staffed(project), [], {}
+    clock, timeline = Clock(project.calendar, brief=True), Timeline(project, schedule)
+    staffed, modes = schedule.staffed(project), schedule.chosen_modes(project)
+    new, lengths, clocks = [], {}, {}
     for number, activity in enumerate(project.activities[1:-1], 1):
         if (was := baseline.spans[number]) is None:
             new.append(f"'{activity.name}'")
@@ -90,11 +92,14 @@ def _changes(result: Result, baseline: Baseline) -> list[str]:
         finished = project.record.entry(activity.name).done >= 1
         time = staffed.working_time(number, schedule.modes[number])
         between = clock.worked if finished else time.between
+        clocks[activity.name] = (
+            clock.own if finished else task_clock(project, number, modes[number])
+        )
         lengths[activity.name] = between(
             timeline.begins[number], timeline.finishes[number]
         ) - between(*was)
     changed = [
-        f"'{name}' ({clock.own.span(abs(more))} {'longer' if more > 0 else 'shorter'})"
+        f"'{name}' ({clocks[name].span(abs(more))} {'longer' if more > 0 else 'shorter'})"
         for name, more in sorted(lengths.items(), key=lambda each: -abs(each[1]))
         if more
     ]

@@ -31,9 +31,9 @@ class Instructions(NamedTuple):
         return [self.manner, *self.falls, *self.ranking(self.order)]
 
     def ranking(self, activities: Collection[int]) -> list[str]:
-        order = ", ".join(name for number, name in self.order.items() if number in activities)
-        said = f"When resources are free, start whatever fits, in this order: {order}."
-        return [said] * bool(order)
+        order = [name for number, name in self.order.items() if number in activities]
+        said = f"When resources are free, start whatever fits, in this order: {', '.join(order)}."
+        return [said] * (len(order) > 1)
 
 
 def instructions(result: Result) -> Instructions | None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hiveplan.model.calendar import WEEKDAYS
 from hiveplan.model.clock import long_text, number_text
+from hiveplan.model.day_lengths import clock_on
 from hiveplan.report.instructions import Instructions
 from hiveplan.report.stage_view import Bar, StageView
 
@@ -29,6 +30,12 @@ class Job(NamedTuple):
     amount: str
     worked: list[bool]
     rules: list[str]
+
+
+class Stint(NamedTuple):
+    bar: Bar
+    skills: str
+    length: float
 
 
 class LookAhead(NamedTuple):
@@ -57,11 +64,9 @@ def look_ahead(view: StageView, instructions: Instructions | None) -> LookAhead 
     return LookAhead(period, days, {name: jobs for name, jobs in trades.items() if jobs}, general)
 
 
-def people(view: StageView) -> dict[str, list[tuple[Bar, str]]]:
+def people(view: StageView) -> dict[str, list[Stint]]:
     """Each skilled resource's tasks in turn, with the skill that it uses in each."""
-    work: dict[str, list[tuple[Bar, str]]] = {
-        r.name: [] for r in view.project.resources if r.skills
-    }
+    work: dict[str, list[Stint]] = {r.name: [] for r in view.project.resources if r.skills}
     if not (teams := view.stage.schedule.assignments):
         return {}
     for bar in sorted(view.bars, key=lambda bar: bar.begin):
@@ -73,7 +78,9 @@ def people(view: StageView) -> dict[str, list[tuple[Bar, str]]]:
                 counted = (
                     f"{n} for {each}" if (n := skills.count(each)) > 1 else each for each in skills
                 )
-                work[resource.name].append((bar, ", ".join(dict.fromkeys(counted))))
+                work[resource.name].append(
+                    Stint(bar, ", ".join(dict.fromkeys(counted)), view.duration(bar))
+                )
     return work
 
 
@@ -144,9 +151,8 @@ def _rules(view: StageView, bar: Bar, instructions: Instructions | None) -> list
             other, modes = view.bars[link.predecessor - 1].name, view.stage.schedule.modes
             own = "Start" if link.kind[1] == "S" else "Finish"
             theirs = "starts" if link.kind[0] == "S" else "finishes"
-            said.append(
-                f"{own} at most {view.clock.own.span(link.lag(modes))} after '{other}' {theirs}."
-            )
+            most = clock_on(view.project, link.calendar).span(link.lag(modes))
+            said.append(f"{own} at most {most} after '{other}' {theirs}.")
     if bar.entry.due is not None:
         said.append(f"Due {long_text(view.clock.finish(bar.entry.due))}.")
     return said

@@ -44,7 +44,7 @@ _PURPOSES_WITH_A_CHANCE = {
 
 def report_html(result: Result, simulation: Simulation | None = None) -> str:
     """The self-contained HTML page."""
-    views = [StageView(result, stage.name) for stage in result.stages]
+    views = [StageView(result, stage.name, brief=True) for stage in result.stages]
     view, rules = views[-1] if views else None, instructions(result)
     repeats = simulation is not None and _repeats_the_promise(result, simulation)
     if simulation and repeats:
@@ -86,7 +86,7 @@ def task_rows(result: Result, stage: str | None) -> list[dict[str, Any]]:
 
 def notebook_html(result: Result) -> str:
     """What a notebook shows for a result."""
-    view = StageView(result) if result.stages else None
+    view = StageView(result, brief=True) if result.stages else None
     return _render("notebook.html", result, view=view, pages=gantt_pages(view) if view else [])
 
 
@@ -155,7 +155,7 @@ def _render(template: str, result: Result, **values: Any) -> str:
         lstrip_blocks=True,
         finalize=lambda value: xml_safe(value) if type(value) is str else value,
     )
-    clock = Clock(result.project.calendar)
+    clock = Clock(result.project.calendar, brief=True)
     environment.filters.update(
         date=long_text,
         day=functools.partial(short_text, with_year=True),

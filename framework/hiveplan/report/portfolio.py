@@ -9,7 +9,7 @@ from hiveplan.pipeline.result import Result
 
 def project_table(result: Result) -> tuple[list[str], list[list[str]]]:
     """The headings and the rows. A column that says nothing is left out."""
-    clock, projects = Clock(result.project.calendar), result.projects
+    clock, projects = Clock(result.project.calendar, brief=True), result.projects
     rows = [_cells(each, clock) for each in projects]
     idle = {"Weight"} if len({each.weight for each in projects}) == 1 else set()
     idle |= set() if any(each.start for each in projects) else {"Start"}

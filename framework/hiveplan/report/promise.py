@@ -175,6 +175,8 @@ def obstacles(result: Result, promise: Promise) -> list[str]:
     names = {number: each.name for number, each in enumerate(result.project.activities)}
     lags = [
         f"'{names.get(first, '?')}' to '{names.get(second, '?')}' (breaks in {rate(chance)})"
+        if first
+        else f"the latest date of '{names.get(second, '?')}' (missed in {rate(chance)})"
         for first, second, chance in promise.lags[:_MOST_LAGS]
     ]
     said = []

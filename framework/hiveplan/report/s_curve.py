@@ -20,7 +20,7 @@ def s_curve(result: Result) -> Plot | None:
     """From the scenarios that the stated chances rest on. None if the finish is certain."""
     if (forecast := result.forecast) is None:
         return None
-    finishes, clock = forecast.finishes, Clock(result.project.calendar)
+    finishes, clock = forecast.finishes, Clock(result.project.calendar, brief=True)
     finite = finishes[np.isfinite(finishes)]
     if not len(finite) or finite[0] == finite[-1]:
         return None

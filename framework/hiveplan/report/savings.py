@@ -29,7 +29,7 @@ def savings(found: WhatIf) -> dict[str, Any]:
 
 
 def print_savings(console: Console, found: WhatIf) -> None:
-    clock, trials = Clock(found.project.calendar), (found.present, *found.trials)
+    clock, trials = Clock(found.project.calendar, brief=True), (found.present, *found.trials)
     rows = [_row(found, each) for each in trials]
     saved = f"{clock.unit.title()}s saved"
     columns = {"finish": "Earliest finish", "saved": saved}
@@ -54,7 +54,7 @@ def print_savings(console: Console, found: WhatIf) -> None:
 
 
 def _row(found: WhatIf, trial: Trial) -> dict[str, Any]:
-    clock, now = Clock(found.project.calendar), found.present
+    clock, now = Clock(found.project.calendar, brief=True), found.present
     plan, frame = trial.plan, trial.frame
 
     def saved(end: int, before: int) -> float:

@@ -12,6 +12,7 @@ from hiveplan.floats.drivers import Driver, drivers, driving, in_words
 from hiveplan.floats.late_dates import floats
 from hiveplan.floats.timing import Timing
 from hiveplan.model.clock import Clock, Moment
+from hiveplan.model.day_lengths import lag_text, task_clock
 from hiveplan.model.links import Link, links_of
 from hiveplan.model.project import Activity, Mode
 from hiveplan.model.record import Entry, Section
@@ -20,6 +21,9 @@ from hiveplan.model.stage_result import StageResult
 from hiveplan.model.teams import team_text
 from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
+
+_Lag = tuple[int, str]
+"""In periods of the calendar with this name."""
 
 
 @dataclass(frozen=True)
@@ -106,9 +110,10 @@ class Heading:
 
 
 class StageView:
-    def __init__(self, result: Result, stage: str | None = None) -> None:
+    def __init__(self, result: Result, stage: str | None = None, *, brief: bool = False) -> None:
+        """If it is `brief`, a plan in days or weeks has dates with no time of day."""
         self.result, self.project, self.stage = result, result.project, result.stage(stage)
-        self.clock = Clock(self.project.calendar)
+        self.clock = Clock(self.project.calendar, brief=brief)
         self.timeline = Timeline(self.project, self.stage.schedule, self.clock)
         promise = self.stage.promise if self.stage is result.stages[-1] else None
         self.end = max(self.stage.makespan, promise.end if promise else 0)
@@ -212,7 +217,7 @@ class StageView:
             for name, kind, lag in bar.entry.spent_links:
                 modes = len(self.project.activities[numbers[name]].modes)
                 lags = ((lag,) * len(bar.activity.modes),) * modes
-                found[bar.number].append(Link(numbers[name], bar.number, kind, lags, False))
+                found[bar.number].append(Link(numbers[name], bar.number, kind, lags, False, ""))
         return found
 
     @functools.cached_property
@@ -223,7 +228,21 @@ class StageView:
         """Its working time from its first start to its finish."""
         if isinstance(line, Heading) or line.done == 1:
             return self.clock.worked(line.begin, line.finish)
-        return self.timing.counted_in(line.number).between(line.begin, line.finish)
+        return self.timing.times[line.number].between(line.begin, line.finish)
+
+    def duration(self, line: Bar | Heading) -> float:
+        """Its length in the plan's unit."""
+        to_come = line if isinstance(line, Bar) and line.done < 1 else None
+        return (self.work_clock(to_come) if to_come else self.clock.own).units(self.length(line))
+
+    def work_clock(self, bar: Bar) -> Clock:
+        """A day of its work is as long as one on the calendar that it names."""
+        return task_clock(self.project, bar.number, bar.mode)
+
+    def floats(self, bar: Bar) -> tuple[float, float]:
+        """Its total and its free float, in the plan's unit."""
+        units = self.timing.float_clock(bar.number).units
+        return units(bar.total_float), units(bar.free_float)
 
     def late_dates(self, bar: Bar) -> tuple[Moment, Moment] | None:
         if bar.late is None:
@@ -255,18 +274,18 @@ class StageView:
                 "id": bar.id,
                 "name": bar.name,
                 "mode": bar.mode_name,
-                "duration": units(self.length(bar)),
+                "duration": self.duration(bar),
                 "start": bar.dates[0],
                 "finish": bar.dates[1],
                 "predecessors": self.predecessors(bar),
                 "resources": ", ".join(f"{r.name}[{each:.12g}]" for r, each in self.uses(bar)),
                 "buffer": units(bar.buffer),
-                "slack": units(bar.slack),
+                "slack": self.timing.float_clock(bar.number).units(bar.slack),
                 "critical": bar.critical,
                 "start_period": bar.begin,
                 "finish_period": bar.finish,
-                "total_float": late and units(bar.total_float),
-                "free_float": late and units(bar.free_float),
+                "total_float": late and self.floats(bar)[0],
+                "free_float": late and self.floats(bar)[1],
                 "late_start": late and late[0],
                 "late_finish": late and late[1],
                 "driver": bar.driver or None,
@@ -277,23 +296,25 @@ class StageView:
             if self.project.skills:
                 row["assigned"] = team_text(self.stage.schedule.assignments[bar.number])
             if in_progress:
-                row |= {"done": bar.done, "remaining": units(bar.mode.duration * (bar.done < 1))}
+                row |= {
+                    "done": bar.done,
+                    "remaining": self.work_clock(bar).units(bar.mode.duration * (bar.done < 1)),
+                }
             rows.append(row | {f"data.{key}": bar.data.get(key) for key in self.data_keys})
         return rows
 
     def predecessors(self, bar: Bar) -> str:
         """In the notation that task tables are read in, such as `3FS+2d max 4d`."""
-        suffix = {"period": "", "minute": "min"}.get(self.clock.unit, self.clock.unit[0])
-        lags: dict[tuple[int, str], tuple[list[int], list[int]]] = {}
+        lags: dict[tuple[int, str], tuple[list[_Lag], list[_Lag]]] = {}
         for link in self.links[bar.number]:
             both = lags.setdefault((link.predecessor, link.kind), ([], []))
-            both[link.maximum].append(link.lag(self.stage.schedule.modes))
+            both[link.maximum].append((link.lag(self.stage.schedule.modes), link.calendar))
         entries = []
         for (predecessor, kind), (least, most) in lags.items():
             # The notation always implies a minimum, so a lone maximum gets one that never binds.
-            lag = max(least, default=-self.project.horizon)
-            tail = f"{self.clock.own.units(lag):+}{suffix}" if lag else ""
-            tail += f" max {self.clock.own.units(min(most))}{suffix}" if most else ""
+            lag = max(least, default=(-self.project.horizon, ""))
+            tail = "+" * (lag[0] > 0) + lag_text(self.project, *lag) if lag[0] else ""
+            tail += f" max {lag_text(self.project, *min(most))}" if most else ""
             typed = kind + tail if tail or kind != "FS" else ""
             entries.append(self.bars[predecessor - 1].id + typed)
         return ", ".join(entries)

@@ -12,7 +12,7 @@ from hiveplan import Calendar, ProjectBuilder, Schedule, check
 from hiveplan.floats.drivers import drivers
 from hiveplan.floats.late_dates import floats
 from hiveplan.floats.timing import Timing
-from tests.support.plans import read_text
+from tests.support.plans import quickly, read_text
 
 DAY = Calendar().week[0]
 
@@ -81,6 +81,19 @@ activities:
 """
     found = rows(text, Dig=0, Order=0, Long=0)
     assert (found["Dig"][:3], found["Order"][:3]) == ((4, 4, "5-9"), (3, 3, "4-9"))
+
+
+def test_days_are_as_long_as_the_calendar_named_makes_them():
+    text = """calendars: {long: {working_hours: [07:00-19:00]}}
+activities:
+- {name: Weld, duration: 2, calendar: long}
+- {name: Pour, duration: 1}
+- {name: Strike, duration: 1, after: Pour FS+2ed}
+"""
+    project = read_text(f"start: 2027-03-01\n{text}")
+    weld, _, strike = quickly(project, "makespan").rows()
+    assert (weld["duration"], weld["total_float"]) == (2, pytest.approx(1 + 10 / 12, abs=1e-3))
+    assert (strike["driver"], strike["predecessors"]) == ("Link from 'Pour' (FS+2ed)", "2FS+2ed")
 
 
 def random_plan(seed):
