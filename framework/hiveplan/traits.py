@@ -98,6 +98,8 @@ class RepairTraits(Traits):
 class DecoderTraits(Traits):
     unrestricted: bool = False
     """It stands for every feasible schedule, so improvers may place activities themselves."""
+    delayable: bool = False
+    """Its starts keep no rule of its own, so an activity may be put off until its team is free."""
 
 
 @dataclass(frozen=True, kw_only=True)

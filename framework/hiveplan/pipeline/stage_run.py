@@ -177,6 +177,7 @@ class StageRun:
 
     def search(self, goal: Goal, setup: SearchSetup) -> Outcome | None:
         """Run the optimiser on the stage's budget, once for each job, and return the best."""
+        goal = replace(goal, staffing=self._staffer)
         parts = setup, goal.other_objectives, self._constraints_on(goal.problem)
         budgets, rngs = self.budget.divide(self.jobs), self.rng.spawn(self.jobs)
         searches = []

@@ -9,7 +9,7 @@ import numbers
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,10 @@ from hiveplan.search.repairing import Repairing
 from hiveplan.search.state import SearchState
 from hiveplan.sgs.lists import sort_lists
 
+if TYPE_CHECKING:
+    from hiveplan.search.staffing import Contenders
+    from hiveplan.sgs.staffer import Staffer
+
 _CHUNK_SECONDS = 0.02
 _WORST = INFEASIBLE - 1
 
@@ -72,6 +76,7 @@ class Search(SearchState):
         self._repairing = Repairing(self, setting(setup, "repair"), self._meter)
         self._breeder = Breeder(self, setup, self._meter, self._repairing)
         self._improving = Improving(self, self._meter, self._evaluator, setup)
+        self._contenders = goal.staffing and _contenders(self, goal.staffing)
         # Only a time limit may resize the chunks, or a result would depend on the clock.
         steady = 1 + 100_000 // (goal.problem.size + len(goal.problem.arcs))
         self._chunk = steady if budget.seconds is None else 1
@@ -283,8 +288,17 @@ class Search(SearchState):
 
     def _keep(self, verdict: Verdict, modes: Ints2D, origin: str) -> Verdict:
         """Record what was judged, and return it with the costs that the optimiser sees."""
+        if self._contenders:
+            self._contenders.staff(verdict, modes)
         self._record.consider(verdict, modes, origin)
         if (front := self._record.front) is not None:
             verdict = verdict._replace(costs=front.blend(verdict.values))
         self._improving.notice(modes, verdict)
         return verdict
+
+
+def _contenders(search: Search, staffer: Staffer) -> Contenders:
+    # Imported kernels are compiled before a run, and only plans with skills need these.
+    from hiveplan.search.staffing import Contenders
+
+    return Contenders(search, staffer)

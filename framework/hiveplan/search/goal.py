@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.model.schedule import Schedule
 from hiveplan.protocols import Objective, Sampler
+
+if TYPE_CHECKING:
+    from hiveplan.sgs.staffer import Staffer
 
 
 @dataclass(frozen=True)
@@ -33,3 +37,5 @@ class Goal:
     patience_seconds: float | None = None
     cooperate: bool = False
     diagnose: bool = False
+    staffing: Staffer | None = None
+    """The run sets it, where activities need skills."""

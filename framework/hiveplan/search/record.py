@@ -93,18 +93,29 @@ class Record:
                 self._checked(modes[each], starts[each], origin)
             self.front.add(verdict.values[rows], modes[rows], starts[rows])
             self._last_gain = self._budget.spent, self._budget.elapsed
-        row = int(costs.argmin())
+        if (row := self._leader(verdict)) is None:
+            return
+        best = Best(float(costs[row]), self._checked(modes[row], starts[row], origin))
+        if best.cost == self.cost:
+            self.best = best
+            return
+        self.adopt(best, max(0, self._budget.spent - (len(costs) - 1 - row)))
+        self._announce(self.trace[-1])
+
+    def contenders(self, verdict: Verdict) -> list[int]:
+        """The rows that `consider` would keep."""
+        rows = [] if self.front is None else self.front.newcomers(verdict.values).tolist()
+        return rows if (row := self._leader(verdict)) is None or row in rows else [*rows, row]
+
+    def _leader(self, verdict: Verdict) -> int | None:
+        costs, starts = verdict.costs, verdict.starts
+        row, best = int(costs.argmin()), self.best
         if self._may_wait and costs[row] <= self.cost:
             tied = np.flatnonzero(costs == costs[row])
             row = int(tied[starts[tied].sum(axis=1).argmin()])
-            best = self.best
             if best and costs[row] == best.cost and starts[row].sum() < sum(best.schedule.starts):
-                self.best = Best(best.cost, self._checked(modes[row], starts[row], origin))
-        if costs[row] >= min(self.cost, INFEASIBLE):
-            return
-        best = Best(float(costs[row]), self._checked(modes[row], starts[row], origin))
-        self.adopt(best, max(0, self._budget.spent - (len(costs) - 1 - row)))
-        self._announce(self.trace[-1])
+                return row
+        return row if costs[row] < min(self.cost, INFEASIBLE) else None
 
     def adopt(self, best: Best, spent: int) -> None:
         """Take a better schedule that has passed the check, as found after so many evaluations."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from hiveplan.search.measures import sign_of
 from hiveplan.search.meter import Meter
 from hiveplan.search.record import Record
 from hiveplan.search.series import Series
+
+if TYPE_CHECKING:
+    from hiveplan.sgs.staffer import Staffer
 
 
 class SearchState:
@@ -121,6 +125,11 @@ class SearchState:
     def front(self) -> Front | None:
         """The `values`, `modes` and `starts` of the front so far, if the search is for one."""
         return self._record.front
+
+    @property
+    def staffing(self) -> Staffer | None:
+        """Who does what, and the way to steer it. None unless activities need skills."""
+        return self._goal.staffing
 
     def charge(self, *, screened: int = 0, decoded: int = 0, placements: int | None = None) -> None:
         """Count candidates that a component has judged by itself, and the starts it assigned.

@@ -27,6 +27,8 @@ class Parallel:
         maximum=1000,
     )
 
+    delayable = True
+
     def __call__(
         self, problem: Problem, orders: Ints2D, modes: Ints2D, tally: Tally | None = None
     ) -> Ints2D:
