@@ -16,6 +16,7 @@ LATEST_START = 100 * HORIZON
 # Kernels pad their tables to the largest number of modes, so the product has a limit of its own.
 TABLE_CELLS = 20_000_000
 NESTING = 32
+DATA_NESTING = 8
 YAML_VALUES = 2_000_000
 XLSX_BYTES = 64 * 2**20
 SHEET_ROWS = 200_000

@@ -55,7 +55,9 @@ class ProjectBuilder:
         calendar: Calendar | None = None,
         *,
         deadline: int | None = None,
+        data: Data | None = None,
     ) -> None:
+        self._data = data or {}
         self._name, self._calendar, self._deadline = name, calendar, whole(deadline)
         self._resources: dict[str, Resource] = {}
         self._drafts: dict[str, _Draft] = {}
@@ -270,6 +272,7 @@ class ProjectBuilder:
             calendars=named,
             risks=tuple(self._risks),
             projects=subprojects(members, weights, arcs),
+            data=self._data,
         )
 
     def _axis(self) -> Calendar | None:

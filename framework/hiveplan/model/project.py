@@ -19,7 +19,7 @@ from hiveplan.model.record import Record
 from hiveplan.model.resource import Resource
 from hiveplan.model.risk import Risk
 from hiveplan.model.subproject import Subproject, checked_weight
-from hiveplan.model.values import check_numbers
+from hiveplan.model.values import Data, check_numbers, checked_data
 from hiveplan.model.working_time import WorkingTime, WorkingTimes
 
 __all__ = ["Activity", "Arc", "Mode", "Project"]
@@ -33,7 +33,7 @@ class Project:
     their length and dates. No schedule may end after the `deadline`. `record` holds the outline,
     the progress and the dates of a planner's file. `calendars` are those that resources,
     activities and arcs name; '' names the plan's own. A portfolio lists its `projects`, and
-    `weight` is what this one has when it joins one.
+    `weight` is what this one has when it joins one. `data` is for objectives and constraints.
     """
 
     activities: tuple[Activity, ...] = field(repr=False)
@@ -48,8 +48,10 @@ class Project:
     calendars: Mapping[str, Calendar] = field(default_factory=dict, repr=False, hash=False)
     projects: tuple[Subproject, ...] = field(default=(), repr=False)
     weight: float = field(default=1, repr=False)
+    data: Data = field(default_factory=dict, repr=False, hash=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "data", checked_data(self.data, "the project"))
         self._check_size()
         if self.deadline is not None:
             check_numbers([self.deadline], "the deadline")
@@ -217,6 +219,7 @@ class Project:
             ],
             "changes": [(k, each.steps) for k, each in enumerate(self.resources) if each.changes],
             "data": [(place, each.data) for place, each in enumerate(holders) if each.data],
+            "project_data": [self.data] if self.data else [],
             "calendars": self._calendar_numbers() if self.has_calendars else [],
             "skills": self._skill_numbers() if self.skills else [],
             "projects": [(each.activities, each.weight) for each in self.projects],

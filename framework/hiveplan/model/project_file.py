@@ -84,6 +84,7 @@ class _Writer:
             **({} if deadline is None else {"deadline": self._time(deadline, evening=True)}),
             **({} if self.project.weight == 1 else {"weight": self.project.weight}),
             **({"projects": projects} if projects else {}),
+            **({"data": self._data(self.project.data)} if self.project.data else {}),
             "resources": [self._resource(each) for each in self.project.resources],
             "activities": [self._activity(number, added) for number in numbers],
             "links": [self._link(link) for link in (self.inner_links if added else self.all_links)],
@@ -183,7 +184,7 @@ class _Writer:
 
     def _data(self, data: Data) -> dict[str, Any]:
         due = data.get("due")
-        if not self.project.has_calendars or due is None or isinstance(due, str):
+        if not self.project.has_calendars or not isinstance(due, int | float):
             return dict(data)
         return {**data, "due": self._time(round(due * self.project.periods_per_unit), evening=True)}
 

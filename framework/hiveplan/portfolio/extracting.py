@@ -84,6 +84,7 @@ class Extract:
             risks=tuple(risks),
             projects=(),
             weight=self._own.weight,
+            data=member.project.data if member else portfolio.data,
         )
 
     def _activity(self, number: int) -> Activity:

@@ -72,6 +72,7 @@ def merge(
         risks=tuple(risk for part in parts for risk in part.risks()),
         calendars=timebase.calendars,
         projects=tuple(each for part in parts for each in part.subprojects()),
+        data=_joint_data(projects),
     )
     return with_one_spelling(portfolio)
 
@@ -83,6 +84,17 @@ def _named_apart(projects: Sequence[Project]) -> list[Project]:
         name = next(each for each in itertools.chain([project.name], others) if each not in named)
         named[name] = project if name == project.name else replace(project, name=name)
     return list(named.values())
+
+
+def _joint_data(projects: Sequence[Project]) -> Data:
+    """Where projects disagree on a key, each value gets its project's name in front."""
+    joint = {key: value for each in projects for key, value in each.data.items()}
+    clash = {key for each in projects for key, value in each.data.items() if joint[key] != value}
+    return {
+        f"{each.name}: {key}" if key in clash else key: value
+        for each in projects
+        for key, value in each.data.items()
+    }
 
 
 def _joint_name(projects: Sequence[Project]) -> str:
@@ -255,6 +267,6 @@ class _Part:
     def _data(self, data: Data) -> Data:
         """`due` is a time in the plan's unit."""
         old, new = self._to.old, self._to.new
-        if old is None or new is None or isinstance(due := data.get("due", ""), str):
+        if old is None or new is None or not isinstance(due := data.get("due"), int | float):
             return data
         return {**data, "due": self._due(due * old.periods_per_unit) / new.periods_per_unit}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -63,7 +64,11 @@ class Bar:
 
     @property
     def data(self) -> dict[str, Any]:
-        return {**self.activity.data, **self.mode.data}
+        """A list or a mapping stands as its JSON, to fit a cell."""
+        return {
+            key: json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+            for key, value in {**self.activity.data, **self.mode.data}.items()
+        }
 
     @property
     def level(self) -> int:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from hiveplan import Calendar, InputError
 from hiveplan.reading import ELAPSED, day_axis
 from hiveplan_plugins.planning.calendars import ALWAYS
 from hiveplan_plugins.planning.outline import Outline
-from hiveplan_plugins.planning.parts import Moment, SupplyChange, Task, TaskLink
+from hiveplan_plugins.planning.parts import SupplyChange, Task, TaskLink
 from hiveplan_plugins.planning.plan import Plan
 
 _DAY = 24 * 60
@@ -119,13 +118,7 @@ def _convert(plan: Plan, outline: Outline, before: Calendar) -> None:
     for supply in plan.supplies.values():
         changes = (SupplyChange(moved(a), moved(b, True), level) for a, b, level in supply.changes)
         supply.changes = [each for each in changes if each.start != each.end]
-        _move_data(supply.data, moved)
     for task in outline.leaves:
         for key in (*_STARTS, *_FINISHES):
             setattr(task, key, moved(getattr(task, key), key in _FINISHES))
-        for data in (task.data, *(mode.data for mode in task.modes)):
-            _move_data(data, moved)
-
-
-def _move_data(data: dict[str, Any], moved: Callable[[int, bool], int]) -> None:
-    data |= {k: Moment(moved(v.minutes, True)) for k, v in data.items() if isinstance(v, Moment)}
+    plan.move_data(outline.leaves, lambda minutes: moved(minutes, True))

@@ -60,6 +60,7 @@ def build_project(plan: Plan, *, add_ends: bool = True) -> Project:
         plan.name,
         None if plan.unit == "period" else calendar,
         deadline=in_periods(period, plan.deadline),
+        data=in_units(plan.data, calendar),
     )
     for name, each in plan.calendars.items():
         builder.calendar(name, each)

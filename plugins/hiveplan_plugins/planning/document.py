@@ -22,6 +22,7 @@ from hiveplan.reading import (
 from hiveplan_plugins.planning.building import build_project
 from hiveplan_plugins.planning.document_values import (
     check_keys,
+    data_of,
     entries_of,
     line_of,
     named_entries,
@@ -32,7 +33,6 @@ from hiveplan_plugins.planning.document_values import (
 from hiveplan_plugins.planning.head_count import entries_in_document
 from hiveplan_plugins.planning.notation import Notation
 from hiveplan_plugins.planning.parts import (
-    Data,
     Lag,
     PlanProject,
     Supply,
@@ -57,6 +57,7 @@ from hiveplan_plugins.planning.settings import (
 _KEYS = (
     *("format", *SETTINGS, "special_days", "calendars", "status_date"),
     *("ends", "deadline", "resources", "activities", "links", "risks", "projects", "weight"),
+    "data",
 )
 _WINDOW = ("earliest_start", "latest_start", "latest_finish")
 _DATES = (*_WINDOW, "actual_start", "actual_finish")
@@ -121,6 +122,7 @@ def read_document(source: Source) -> Project | None:
         with at(line_of(document, "status_date"), "status date"):
             notation.plan.status = notation.offset(text, notation.plan.name, evening=False)
     notation.plan.deadline = _time(document, "deadline", notation)
+    notation.plan.data = data_of(document, notation, notation.plan.name)
     notation.plan.weight = _weight(document, notation)
     for entry in named_entries(document, "projects", "weight", _PROJECT_KEYS):
         start, deadline = (_time(entry, key, notation) for key in ("start", "deadline"))
@@ -250,19 +252,8 @@ def _supply(entry: Table, notation: Notation) -> Supply:
                 )
             if found := notation.change(first, last, capacity, supply.name):
                 supply.changes.append(found)
-    supply.data = _data(entry, notation, supply.name)
+    supply.data = data_of(entry, notation, supply.name)
     return supply
-
-
-def _data(entry: Table, notation: Notation, owner: str) -> Data:
-    if not isinstance(table := entry.get("data") or Table(), Table):
-        raise error_at(entry, "data", "'data' must map names to values, as in {cost: 8}")
-    data = {}
-    for key in table:
-        if text := text_of(table, key):
-            with at(line_of(table, key), f"the data of '{owner}'"):
-                data[key] = notation.datum(key, text, owner)
-    return data
 
 
 def _task(entry: Table, notation: Notation) -> Task:
@@ -271,7 +262,7 @@ def _task(entry: Table, notation: Notation) -> Task:
     task.ignores_resource_calendars = truth_of(entry, "ignore_resource_calendars")
     task.finish_includes_time_off = truth_of(entry, "finish_includes_time_off")
     modes = entries_of(entry, "modes", _MODE_KEYS)
-    task.data = _data(entry, notation, task.name)
+    task.data = data_of(entry, notation, task.name)
     if modes and entry.keys() & {"duration", "uses", "needs"}:
         cause = f"activity '{task.name}' has modes, so its duration, uses and needs belong in those"
         raise error_at(entry, "modes", cause)
@@ -292,7 +283,7 @@ def _task(entry: Table, notation: Notation) -> Task:
             with at(mode.line, subject):
                 mode.uses[name] = notation.amount(text_of(uses, name))
         if modes:
-            mode.name, mode.data = text_of(each, "name"), _data(each, notation, task.name)
+            mode.name, mode.data = text_of(each, "name"), data_of(each, notation, task.name)
         task.modes.append(mode)
     for key in _DATES:
         if text := text_of(entry, key):

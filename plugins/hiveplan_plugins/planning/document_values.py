@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from hiveplan import limits
 from hiveplan.reading import Items, Table, error_at, unknown_name
+from hiveplan_plugins.planning.notation import Notation
+from hiveplan_plugins.planning.parts import Data, at
 
 
 def named_entries(document: Table, key: str, short: str, known: Iterable[str]) -> Iterator[Table]:
@@ -67,3 +70,28 @@ def truth_of(entry: Table, key: str) -> bool:
     if (text := text_of(entry, key).lower()) not in ("", "true", "yes", "false", "no"):
         raise error_at(entry, key, f"'{key}' must be true or false, not '{text}'")
     return text in ("true", "yes")
+
+
+def data_of(entry: Table, notation: Notation, owner: str) -> Data:
+    """A key with no value is left out, but a list keeps its places and so may have no gap."""
+
+    def value(holder: Any, key: Any, depth: int) -> Any:
+        found = holder[key]
+        if isinstance(found, Table | Items) and depth == limits.DATA_NESTING:
+            cause = f"data is nested deeper than the limit of {limits.DATA_NESTING} levels"
+            raise error_at(holder, key, cause)
+        if isinstance(found, Table):
+            return mapping(found, depth + 1)
+        if isinstance(found, Items):
+            return [value(found, place, depth + 1) for place in range(len(found))]
+        if found is None:
+            raise error_at(holder, key, f"a list in the data of '{owner}' lacks a value")
+        with at(line_of(holder, key), f"the data of '{owner}'"):
+            return notation.datum(key if depth == 0 else "a value", found, owner)
+
+    def mapping(table: Table, depth: int) -> Data:
+        return {key: value(table, key, depth) for key in table if table[key] not in (None, "")}
+
+    if not isinstance(table := entry.get("data") or Table(), Table):
+        raise error_at(entry, "data", "'data' must map names to values, as in {cost: 8}")
+    return mapping(table, 0)

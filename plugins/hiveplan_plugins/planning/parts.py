@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ class Moment(NamedTuple):
     minutes: int
 
 
-Data = dict[str, float | str | Moment]
+Data = dict[str, Any]
 
 
 class SupplyChange(NamedTuple):
@@ -189,9 +189,18 @@ def within_limit(count: int, limit: int, what: str, line: int | None = None) -> 
         raise InputError(f"the project has more {what} than the limit of {limit:,}", line=line)
 
 
-def in_units(data: Data, calendar: Calendar) -> dict[str, float | str]:
+def with_moments(value: Any, change: Callable[[int], Any]) -> Any:
+    """Data in which each `Moment`, at any depth, gives way to `change` of its minutes."""
+    if isinstance(value, dict):
+        return {key: with_moments(each, change) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_moments(each, change) for each in value]
+    return change(value.minutes) if isinstance(value, Moment) else value
+
+
+def in_units(data: Data, calendar: Calendar) -> Data:
     unit = calendar.minutes_in(calendar.unit)
-    return {k: v.minutes / unit if isinstance(v, Moment) else v for k, v in data.items()}
+    return with_moments(data, lambda minutes: minutes / unit)
 
 
 def in_periods(period: int, minutes: Any) -> Any:

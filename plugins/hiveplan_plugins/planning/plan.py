@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
@@ -15,11 +15,14 @@ from hiveplan.reading import (
 )
 from hiveplan_plugins.planning.calendars import Calendars
 from hiveplan_plugins.planning.parts import (
+    Data,
+    Moment,
     PlanProject,
     Supply,
     Task,
     TaskLink,
     TaskRisk,
+    with_moments,
     within_limit,
 )
 
@@ -46,6 +49,7 @@ class Plan(Calendars):
     soft_dues: bool = False
     soft_deadline: bool = False
     weight: float = 1
+    data: Data = field(default_factory=dict)
     projects: dict[str, PlanProject] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
     links: list[TaskLink] = field(default_factory=list)
@@ -75,6 +79,12 @@ class Plan(Calendars):
 
     def add_risk(self, risk: TaskRisk) -> None:
         _add("risk", self.risks, risk, limits.ACTIVITIES)
+
+    def move_data(self, tasks: Iterable[Task], moved: Callable[[int], int]) -> None:
+        """Change every time that stands in the data of the plan, its resources or these tasks."""
+        owners: list[Any] = [self, *self.supplies.values()]
+        for owner in owners + [each for task in tasks for each in (task, *task.modes)]:
+            owner.data = with_moments(owner.data, lambda minutes: Moment(moved(minutes)))
 
     def warn(self, name: str, cause: str, kind: str = "task") -> None:
         """Note what cannot be honoured. Names that share a cause share a warning."""

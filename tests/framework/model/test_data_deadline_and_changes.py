@@ -104,3 +104,74 @@ def test_check_judges_the_constraints_of_a_plugin(path, tmp_path):
     (stored := tmp_path / "result.json").write_text(json.dumps(result.to_dict()))
     ran = cli.hiveplan("check", path, stored)
     assert "not_before_six" in ran.out + ran.err
+
+
+NESTED = """
+start: 2027-03-01
+data:
+  setups: [[0, 2], [3.5, 0]]
+  zones: {north: {open: [2027-03-02, 2027-03-08], quiet: true}}
+resources:
+  Crew: {capacity: 2, data: {rates: [1, 2, 3]}}
+activities:
+  - {name: Dig, duration: 2, uses: {Crew: 1}, data: {window: [1, 4], tags: [wet, "<b>"]}}
+  - {name: Sweep, duration: 1, data: {after: {Dig: 2}}}
+"""
+
+
+def test_lists_and_tables_reach_plugins_and_survive_saving(path, tmp_path):
+    path.write_text(NESTED)
+    problem = hiveplan.Problem(project := hiveplan.read(path))
+    assert project.data == {
+        "setups": [[0, 2], [3.5, 0]],
+        "zones": {"north": {"open": [2, 6], "quiet": True}},
+    }
+    assert problem.data("window", -1)[:, 0].tolist() == [[-1, -1], [1, 4], [-1, -1], [-1, -1]]
+    assert problem.data("tags", "")[1:3, 0].tolist() == [["wet", "<b>"], ["", ""]]
+    assert problem.resource_data("rates").tolist() == [[1, 2, 3]]
+    assert project.activities[2].data["after"] == {"Dig": 2}
+    for key, cause in (("after", "fits no array"), ("tags", "numbers, not text")):
+        with pytest.raises(hiveplan.InputError, match=cause):
+            problem.data(key)
+    for name in ("saved.yaml", "saved.json"):
+        hiveplan.write(project, tmp_path / name)
+        assert hiveplan.read(tmp_path / name).digest == project.digest
+    path.write_text(NESTED.replace("3.5", "4"))
+    assert hiveplan.read(path).digest != project.digest
+
+
+def test_lists_stand_as_text_in_exports(path, tmp_path):
+    path.write_text(NESTED)
+    result = hiveplan.solve(hiveplan.read(path), "makespan", evaluations=50)
+    assert {row["data.window"] for row in result.rows()} == {"[1, 4]", None}
+    result.export(tmp_path / "plan.csv")
+    result.report(page := tmp_path / "page.html")
+    assert "&lt;b&gt;" in page.read_text()
+
+
+def test_the_builder_takes_arrays_and_a_plugin_is_told_of_unequal_lists():
+    builder = hiveplan.ProjectBuilder(data={"setups": np.eye(2)})
+    builder.activity("Dig", 1, data={"window": (1, 2)})
+    builder.activity("Fill", 1, data={"window": [1, 2, 3]})
+    assert builder.build().data == {"setups": [[1, 0], [0, 1]]}
+    with pytest.raises(hiveplan.InputError, match=r"'Fill' has the shape \(3,\)"):
+        hiveplan.Problem(builder.build()).data("window")
+
+
+@pytest.mark.parametrize(
+    ("new", "cause"), [("[0, null]", "lacks a value"), ("[" * 8 + "]" * 8, "deeper")]
+)
+def test_a_bad_list_is_refused_with_its_line(path, new, cause):
+    path.write_text(NESTED.replace("[0, 2]", new))
+    refusal = cli.refusal("solve", path)
+    assert "plan.yaml, line 4:" in refusal and cause in refusal
+
+
+def test_a_portfolio_keeps_the_data_of_each_project():
+    def site(name, rate):
+        builder = hiveplan.ProjectBuilder(name, data={"setups": [1, 2], "rate": rate})
+        builder.activity("Dig", 1)
+        return builder.build()
+
+    portfolio = hiveplan.merge([site("North", 3), site("South", 4)])
+    assert portfolio.data == {"setups": [1, 2], "North: rate": 3, "South: rate": 4}

@@ -12,7 +12,7 @@ from hiveplan_plugins.planning.dating.plain import PlainPlan, in_order
 from hiveplan_plugins.planning.dating.progress import keep_begun_mode, place_progress
 from hiveplan_plugins.planning.dating.stated import held_dates, stated_finish
 from hiveplan_plugins.planning.outline import Outline
-from hiveplan_plugins.planning.parts import Moment, SupplyChange, Task, TaskLink
+from hiveplan_plugins.planning.parts import SupplyChange, Task, TaskLink
 from hiveplan_plugins.planning.plan import Plan
 
 
@@ -132,5 +132,4 @@ def _count_from(plan: Plan, tasks: list[Task], first: int) -> None:
         task.latest_start = None if task.latest_start is None else task.latest_start - first
         task.due = None if task.due is None else task.due - first
         task.actual_start = None if task.actual_start is None else task.actual_start - first
-        for data in (task.data, *(mode.data for mode in task.modes)):
-            data |= {k: Moment(v.minutes - first) for k, v in data.items() if isinstance(v, Moment)}
+    plan.move_data(tasks, lambda minutes: minutes - first)
