@@ -46,7 +46,7 @@ class Result:
     makespan alone; with several, `front` holds the schedules that trade one off against another.
     `schedules` counts those that the run generated, and is None if a component's cannot be counted.
     `moved` lists the starts that differ from those of the plan that the run started from, if any,
-    and `baseline` is that plan.
+    and `baseline` is that plan. `plugins` names those that the recipe used, with their digests.
     """
 
     project: Project
@@ -67,6 +67,7 @@ class Result:
     schedules: float | None = None
     moved: tuple[Move, ...] | None = field(default=None, repr=False)
     baseline: Baseline | None = field(default=None, repr=False, kw_only=True)
+    plugins: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, kw_only=True)
     _registry: Registry | None = field(default=None, repr=False, compare=False, kw_only=True)
     _uncertainty: Uncertainty | None = field(default=None, repr=False, compare=False, kw_only=True)
 
@@ -194,6 +195,7 @@ class Result:
             "front": [point.to_dict() for point in self.front],
             "stood_aside": [aside._asdict() for aside in self.stood_aside],
             "notes": list(self.notes),
+            "plugins": list(self.plugins),
             "projects": [each.to_dict(Clock(self.project.calendar)) for each in self.projects],
             "reading_rules": dict(self.project.record.reading_rules),
         }

@@ -136,6 +136,7 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
     front: list[_Point] = pydantic.Field([], fail_fast=True)
     stood_aside: list[_Aside] = []
     notes: list[str] = []
+    plugins: tuple[Any, ...] = ()
     schedules: int | float | None = None
     moved: list[_Move] | None = None
     baseline: _Baseline | None = None

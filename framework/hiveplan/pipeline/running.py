@@ -30,6 +30,7 @@ from hiveplan.pipeline.stage_run import Outcome, StageRun, checked_outcome
 from hiveplan.pipeline.starting import Start, earlier_plan
 from hiveplan.protocols import Constraint
 from hiveplan.recipes.counting import only_retimes, uncountable
+from hiveplan.recipes.provenance import plugins_of
 from hiveplan.recipes.recipe import Recipe, load_recipe
 from hiveplan.recipes.uncertainty import uncertainty_of
 from hiveplan.replanning.earlier import Earlier
@@ -37,6 +38,7 @@ from hiveplan.replanning.keeping import Keeping
 from hiveplan.replanning.reasons import with_reasons
 from hiveplan.search.budget import Budget
 from hiveplan.search.measures import broken_constraints
+from hiveplan.traits import ObjectiveTraits
 
 _MOST_JOBS = 1024
 # The budget for finding out which date is missed, where there is no schedule.
@@ -289,6 +291,7 @@ class _Pipeline:
             stood_aside=tuple(self.asides),
             notes=tuple(self.notes),
             schedules=self._in_schedules(self.placed),
+            plugins=plugins_of([*self.recipe.constraints, *self.choices]),
             _registry=self.recipe.registry,
             _uncertainty=self.uncertainty,
         )
@@ -313,5 +316,5 @@ def _objective_names(stage: Choice) -> tuple[str, ...]:
     first, others = stage.values.get("objective"), stage.values.get("other_objectives") or []
     if not isinstance(first, Choice) or not isinstance(others, list):
         return ()
-    plain = getattr(first.component.target, "is_makespan", False) and not others
+    plain = ObjectiveTraits.of(first.component.target).is_makespan and not others
     return () if plain else tuple(each.name for each in (first, *others))

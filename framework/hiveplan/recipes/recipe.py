@@ -18,6 +18,7 @@ from hiveplan.files.source import Source
 from hiveplan.model.project import Project
 from hiveplan.recipes.counting import only_retimes, uncountable
 from hiveplan.recipes.overrides import apply_setting, editable, without_share
+from hiveplan.recipes.provenance import differences
 from hiveplan.recipes.uncertainty import for_a_plan, with_one_model
 from hiveplan.traits import OptimiserTraits, StageTraits
 
@@ -216,6 +217,7 @@ def _document(recipe: RecipeSource, registry: Registry, folder: Path, depth: int
     if isinstance(document.get("recipe"), Table) and "status" in document:
         repeat = tuple(_converted(document, each) or each.default for each in _STORED)
         repeat += (str(document.get("resources_ignored")).lower() == "true", _capacities(document))
+        registry.faults += differences(document.get("plugins"), registry)
         # A result repeats its recipe, but must never be able to run code.
         document = document["recipe"]
         for key in ("plugins", "extends"):

@@ -5,17 +5,16 @@ from __future__ import annotations
 import functools
 import hashlib
 import importlib.metadata
-import inspect
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hiveplan.components.choices import Choice
 from hiveplan.components.registry import Component
 from hiveplan.errors import InputError
 from hiveplan.model.project import Project
+from hiveplan.recipes.provenance import components_in, is_from_file, source_digest
 from hiveplan.recipes.recipe import Recipe
 from hiveplan.version import __version__
 
@@ -41,7 +40,7 @@ class Setup:
     def of(
         cls, recipe: Recipe, plugins: Iterable[Path], seed_offset: int = 0, after: str | None = None
     ) -> Setup:
-        origins = [Path(each.origin) for each in _components(recipe) if _is_from_file(each)]
+        origins = [Path(each.origin) for each in _components(recipe) if is_from_file(each)]
         files = {str(path.resolve()): path.read_bytes() for path in (*plugins, *origins)}
         stated = {key: value for key, value in recipe.to_dict().items() if key != "description"}
         return cls(stated, code_of(recipe), seed_offset, after, files)
@@ -106,19 +105,18 @@ def code_of(recipe: Recipe) -> tuple[str, ...]:
 
 
 def _code(component: Component) -> str:
+    if component.built_in:
+        return ""
     what = f"{component.kind.replace('_', ' ')} {component.name}"
-    if _is_from_file(component):
-        return f"{what} (source {short_digest(Path(component.origin).read_bytes())})"
+    source = (source_digest(component) or "unknown")[:16]
+    if is_from_file(component):
+        return f"{what} (source {source})"
     package, installed, _ = component.origin.partition(" (")
     if not installed:
         raise InputError(
             f"the {what} exists only in this process, where workers cannot load it. Offer it from "
             "an installed plugin or a Python file listed under 'plugins', and use its name."
         )
-    if package == "hiveplan":
-        return ""
-    file = getattr(inspect.getmodule(component.target), "__file__", None)
-    source = short_digest(Path(file).read_bytes()) if file and Path(file).is_file() else "unknown"
     return f"{what} ({package} {package_version(package)}, source {source})"
 
 
@@ -130,16 +128,5 @@ def package_version(package: str) -> str:
         return "unknown"
 
 
-def _is_from_file(component: Component) -> bool:
-    return component.origin != "Python" and Path(component.origin).is_file()
-
-
 def _components(recipe: Recipe) -> Iterator[Component]:
-    waiting: list[Any] = [*recipe.constraints, *(stage.choice for stage in recipe.stages)]
-    while waiting:
-        value = waiting.pop()
-        if isinstance(value, Choice):
-            yield value.component
-            waiting.extend(value.values.values())
-        elif isinstance(value, list):
-            waiting.extend(value)
+    return components_in([*recipe.constraints, *(stage.choice for stage in recipe.stages)])
