@@ -13,6 +13,7 @@ from typing import Any, Self, TypeVar
 
 __all__ = [
     "BoundTraits",
+    "ConstraintTraits",
     "DecoderTraits",
     "EncodingTraits",
     "EstimatorTraits",
@@ -124,6 +125,14 @@ class ObjectiveTraits(Traits):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ConstraintTraits(Traits):
+    links: Method = None
+    """`links(problem, schedule)` gives rows of two activities and a gap in periods. The rule holds,
+    whatever the durations, if the second always starts that long after the first has finished.
+    Later stages and every execution keep them, so that the stated chance covers the rule."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class SoundnessTraits(Traits):
     """Those of a justification, and the base of all kinds that can stand aside."""
 
@@ -183,6 +192,7 @@ TRAITS_BY_KIND: dict[str, type[Traits]] = {
     "repair": RepairTraits,
     "decoder": DecoderTraits,
     "objective": ObjectiveTraits,
+    "constraint": ConstraintTraits,
     "justification": SoundnessTraits,
     "preprocessor": PreprocessorTraits,
     "bound": BoundTraits,

@@ -88,7 +88,7 @@ class Timing:
     """`leaving` and `arriving` hold each activity's links, and `needs` its loads with amounts."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
-        project = schedule.staffed(project)
+        project = schedule.carried_out(project)
         self.project, self.schedule, self.starts = project, schedule, schedule.starts
         self.modes, self.finishes = schedule.chosen_modes(project), schedule.finishes(project)
         self.entries = [project.record.entry(each.name) for each in project.activities]

@@ -6,23 +6,34 @@ The check is plain Python over the project itself. It shares no code with the de
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from hiveplan.errors import InputError
-from hiveplan.model.project import Mode, Project
+from hiveplan.model.project import Arc, Mode, Project
 from hiveplan.model.teams import Assignment, Team, team_faults, with_teams
+
+
+class KeptLink(NamedTuple):
+    """`second` starts no sooner than `gap` periods after `first` has finished."""
+
+    first: int
+    second: int
+    gap: int
 
 
 @dataclass(frozen=True)
 class Schedule:
     """A mode and a start for each activity. Modes count from 0 here, and from 1 in files.
 
-    Where the project needs skills, `assignments` holds each activity's team.
+    Where the project needs skills, `assignments` holds each activity's team. `links` are those by
+    which the recipe's constraints are kept when the schedule is carried out.
     """
 
     modes: tuple[int, ...]
     starts: tuple[int, ...]
     assignments: tuple[Team, ...] = field(default=(), repr=False)
+    links: tuple[KeptLink, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "modes", tuple(map(int, self.modes)))
@@ -46,6 +57,10 @@ class Schedule:
             )
         return known[1]
 
+    def carried_out(self, project: Project) -> Project:
+        """The project as the work meets it: with the teams and the links of this schedule."""
+        return with_links(self.staffed(project), self)
+
     def chosen_modes(self, project: Project) -> list[Mode]:
         """Their demands include the people who are assigned."""
         project = self.staffed(project)
@@ -67,6 +82,17 @@ class Schedule:
         time = project.working_time(activity, mode)
         finish = time.finish(start, project.activities[activity].modes[mode].duration)
         return list(time.stretches(start, finish))
+
+
+def with_links(project: Project, schedule: Schedule) -> Project:
+    arcs = []
+    for first, second, gap in schedule.links:
+        if max(first, second) >= len(project.activities):
+            raise InputError(f"the link {first} -> {second} leaves the project")
+        columns = len(project.activities[second].modes)
+        lags = tuple((mode.duration + gap,) * columns for mode in project.activities[first].modes)
+        arcs.append(Arc(first, second, lags, from_finish=True))
+    return replace(project, arcs=(*project.arcs, *arcs)) if arcs else project
 
 
 def check(project: Project, schedule: Schedule) -> list[str]:

@@ -30,7 +30,7 @@ class FrontPoint(NamedTuple):
             "values": list(self.values),
             "modes": [mode + 1 for mode in self.schedule.modes],
             "starts": list(self.schedule.starts),
-            **_assignments(self.schedule),
+            **_extras(self.schedule),
         }
 
 
@@ -70,12 +70,13 @@ class StageResult:
             "seconds": round(self.seconds, 6),
             "modes": [mode + 1 for mode in self.schedule.modes],
             "starts": list(self.schedule.starts),
-            **_assignments(self.schedule),
+            **_extras(self.schedule),
             "details": dict(self.details),
             **({"promise": self.promise.to_dict()} if self.promise else {}),
         }
 
 
-def _assignments(schedule: Schedule) -> dict[str, Any]:
+def _extras(schedule: Schedule) -> dict[str, Any]:
     teams = [[each._asdict() for each in team] for team in schedule.assignments]
-    return {"assignments": teams} if teams else {}
+    extras = {"assignments": teams, "links": [list(each) for each in schedule.links]}
+    return {key: value for key, value in extras.items() if value}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -47,6 +48,7 @@ class Result:
     `schedules` counts those that the run generated, and is None if a component's cannot be counted.
     `moved` lists the starts that differ from those of the plan that the run started from, if any,
     and `baseline` is that plan. `plugins` names those that the recipe used, with their digests.
+    `constraints_covered` names the constraints that are kept in execution too.
     """
 
     project: Project
@@ -68,6 +70,7 @@ class Result:
     moved: tuple[Move, ...] | None = field(default=None, repr=False)
     baseline: Baseline | None = field(default=None, repr=False, kw_only=True)
     plugins: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, kw_only=True)
+    constraints_covered: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     _registry: Registry | None = field(default=None, repr=False, compare=False, kw_only=True)
     _uncertainty: Uncertainty | None = field(default=None, repr=False, compare=False, kw_only=True)
 
@@ -102,6 +105,16 @@ class Result:
         return self.promise.confidence if self.time_frame and self.promise else None
 
     @property
+    def constraints_not_covered(self) -> tuple[str, ...]:
+        """Those that hold in the planned schedule only, so that no stated chance covers them."""
+        listed = self.recipe.get("constraints") if self.stages else None
+        names = [
+            str(each.get("name") if isinstance(each, Mapping) else each)
+            for each in (listed if isinstance(listed, list) else ())
+        ]
+        return tuple((Counter(names) - Counter(self.constraints_covered)).elements())
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """Those about the file, and then the stated dates that the schedule does not meet."""
         if not self.stages:
@@ -132,7 +145,7 @@ class Result:
         if faults := check(self.project, schedule):
             raise InputError(f"point {number} of the front is infeasible: {faults[0]}")
         measure = robustness_measure(self._plugins())
-        robustness = robustness_of(measure, Problem(schedule.staffed(self.project)), schedule)
+        robustness = robustness_of(measure, Problem(schedule.carried_out(self.project)), schedule)
         stage = replace(
             self.stages[0], schedule=schedule, objective=values[0], robustness=robustness
         )
@@ -196,6 +209,8 @@ class Result:
             "stood_aside": [aside._asdict() for aside in self.stood_aside],
             "notes": list(self.notes),
             "plugins": list(self.plugins),
+            "constraints_covered": list(self.constraints_covered),
+            "constraints_not_covered": list(self.constraints_not_covered),
             "projects": [each.to_dict(Clock(self.project.calendar)) for each in self.projects],
             "reading_rules": dict(self.project.record.reading_rules),
         }

@@ -22,13 +22,14 @@ from hiveplan.model.deadlines import with_deadlines_moved
 from hiveplan.model.moves import Baseline, Move
 from hiveplan.model.project import Project
 from hiveplan.model.promise import Promise
-from hiveplan.model.schedule import Schedule
+from hiveplan.model.schedule import KeptLink, Schedule
 from hiveplan.model.stage_result import FrontPoint, StageResult
 from hiveplan.model.teams import Assignment
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.result import RESULT_FORMAT, Result, Status
 
 _FORMER_READING = "this result was made without the dates and the progress in the file"
+_OF_A_SCHEDULE = ("makespan", "modes", "starts", "assignments", "links")
 _DERIVED = ("finishes", "start_dates", "finish_dates", "time_frame_dates")
 _DEPARTURES = ("resources_ignored", "capacities", "deadlines_moved")
 _Time = Annotated[int, pydantic.Field(ge=-limits.LATEST_START, le=limits.LATEST_START)]
@@ -57,6 +58,8 @@ class _Assignment(pydantic.BaseModel, defer_build=True):
     skill: str
 
 
+_Count = Annotated[int, pydantic.Field(ge=0, le=limits.NUMBER)]
+_Links = Annotated[list[tuple[_Count, _Count, _Count]], pydantic.Field(fail_fast=True)]
 _Teams = Annotated[list[list[_Assignment]], pydantic.Field(fail_fast=True)]
 
 
@@ -66,6 +69,7 @@ class _Stage(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     modes: _Row
     starts: _Row
     assignments: _Teams = []
+    links: _Links = []
     robustness: float = 0.0
     objective: float | None = None
     evaluations: int = 0
@@ -84,6 +88,7 @@ class _Point(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     modes: _Row
     starts: _Row
     assignments: _Teams = []
+    links: _Links = []
 
 
 class _Aside(pydantic.BaseModel, defer_build=True):
@@ -137,6 +142,7 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
     stood_aside: list[_Aside] = []
     notes: list[str] = []
     plugins: tuple[Any, ...] = ()
+    constraints_covered: tuple[str, ...] = ()
     schedules: int | float | None = None
     moved: list[_Move] | None = None
     baseline: _Baseline | None = None
@@ -166,9 +172,7 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
             StageResult(
                 schedule=_schedule(stage),
                 promise=Promise(**vars(stage.promise)) if stage.promise else None,
-                **stage.model_dump(
-                    exclude={"makespan", "modes", "starts", "assignments", "promise", *_DERIVED}
-                ),
+                **stage.model_dump(exclude={*_OF_A_SCHEDULE, "promise", *_DERIVED}),
             )
             for stage in self.stages
         )
@@ -191,7 +195,8 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
 
 def _schedule(stored: _Stage | _Point) -> Schedule:
     teams = tuple(tuple(Assignment(**vars(each)) for each in team) for team in stored.assignments)
-    return Schedule(tuple(mode - 1 for mode in stored.modes), tuple(stored.starts), teams)
+    links = tuple(KeptLink(*each) for each in stored.links)
+    return Schedule(tuple(mode - 1 for mode in stored.modes), tuple(stored.starts), teams, links)
 
 
 def load_stored_result(path: str | PathLike[str] | Mapping[str, Any]) -> StoredResult:

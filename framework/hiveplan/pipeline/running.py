@@ -22,6 +22,7 @@ from hiveplan.model.stage_result import FrontPoint, StageResult
 from hiveplan.pipeline.compiling import compiling_for
 from hiveplan.pipeline.conflicts import explained
 from hiveplan.pipeline.interrupts import Abandoned, stopping_on_interrupt
+from hiveplan.pipeline.kept_links import KeptLinks, covered, linked
 from hiveplan.pipeline.lateness import least_late
 from hiveplan.pipeline.measuring import robustness_measure, robustness_of
 from hiveplan.pipeline.restating import KeptTeams, Restatement
@@ -149,6 +150,7 @@ class _Pipeline:
             stage if choice.values.get("confidence", True) else replace(stage, promise=None)
             for stage, choice in zip(result.stages, self.choices, strict=False)
         ]
+        self.stages = list(map(self._with_links, self.stages))
         self.time_frame, self.lower_bound = result.time_frame, result.lower_bound or 0
 
     def run(self) -> Result:
@@ -205,7 +207,8 @@ class _Pipeline:
             if outcome is not None:
                 result = self._accept(name, outcome, run, self._placed_by(stage.choice, run))
                 if number == 0:
-                    self.optimal, self.front = run._optimal, outcome.front
+                    self.optimal = run._optimal
+                    self.front = tuple(FrontPoint(v, self._linked(s)) for v, s in outcome.front)
         finally:
             placed = self._placed_by(stage.choice, run)
             self.placed = None if placed is None or self.placed is None else self.placed + placed
@@ -215,6 +218,12 @@ class _Pipeline:
         return result is not None
 
     def _restatement(self) -> Restatement:
+        restated = self._restatement_of_skills()
+        if self.stages and self.stages[-1].schedule.links:
+            return KeptLinks(restated, self.stages[-1].schedule)
+        return restated
+
+    def _restatement_of_skills(self) -> Restatement:
         if self._plain:
             return self._plain
         if self.stages:
@@ -226,6 +235,25 @@ class _Pipeline:
 
     def _problem_of(self, schedule: Schedule) -> Problem:
         return self._plain.problem if self._plain else Problem(schedule.staffed(self.project))
+
+    def _linked(self, schedule: Schedule) -> Schedule:
+        if schedule.links or not self.constraints:
+            return schedule
+        return linked(self.constraints, self._problem_of(schedule), schedule)
+
+    def _with_links(self, stage: StageResult) -> StageResult:
+        """What was measured without the constraints' links is measured again."""
+        if stage.schedule.links or not (schedule := self._linked(stage.schedule)).links:
+            return stage
+        return replace(
+            stage, schedule=schedule, robustness=self._robustness(schedule), promise=None
+        )
+
+    def _robustness(self, schedule: Schedule) -> float:
+        problem = self._problem_of(schedule)
+        if schedule.links:
+            problem = Problem(schedule.carried_out(self.project))
+        return robustness_of(self.measure, problem, schedule)
 
     def _near_earlier_plan(self, number: int, outcome: Outcome, run: StageRun) -> Outcome:
         """Where a stage seeks only an end, or an end with a chance, the starts are free."""
@@ -261,7 +289,7 @@ class _Pipeline:
         result = StageResult(
             name,
             schedule,
-            robustness_of(self.measure, self._problem_of(schedule), schedule),
+            self._robustness(schedule),
             budget.spent,
             budget.elapsed,
             outcome.objective,
@@ -271,10 +299,12 @@ class _Pipeline:
             self._in_schedules(placed),
             promise=outcome.promise,
         )
-        self.stages.append(result)
-        return result
+        self.stages.append(result if self.stages else self._with_links(result))
+        return self.stages[-1]
 
     def _result(self, status: Status, reason: str | None = None) -> Result:
+        last = self.stages[-1].schedule if self.stages and self.constraints else None
+        kept = covered(self.constraints, self._problem_of(last), last) if last else ()
         return Result(
             self.project,
             status,
@@ -292,6 +322,7 @@ class _Pipeline:
             notes=tuple(self.notes),
             schedules=self._in_schedules(self.placed),
             plugins=plugins_of([*self.recipe.constraints, *self.choices]),
+            constraints_covered=kept,
             _registry=self.recipe.registry,
             _uncertainty=self.uncertainty,
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hiveplan.model.clock import Clock, long_text
@@ -20,8 +20,27 @@ def lead(result: Result) -> list[str]:
     """The sentences that a result opens with: the finish, its chance and what that rests on."""
     if result.front or (promise := result.promise) is None:
         return []
+    rests_on = assumption(stored_uncertainty(result.recipe), result.project)
+    if uncovered := result.constraints_not_covered:
+        rests_on += f", and if delays may break {_named(uncovered)}"
+    said = _chances(result, promise, rests_on)
+    return (
+        [said[0], *caveat(uncovered), *said[1:]] if result.time_frame else said + caveat(uncovered)
+    )
+
+
+def caveat(uncovered: Sequence[str]) -> list[str]:
+    said = f"The chance does not cover {_named(uncovered)}, which only the planned starts keep."
+    return [said] * bool(uncovered)
+
+
+def _named(constraints: Sequence[str]) -> str:
+    names = ", ".join(f"'{name}'" for name in constraints)
+    return f"the constraint{'s' * (len(constraints) > 1)} {names}"
+
+
+def _chances(result: Result, promise: Promise, rests_on: str) -> list[str]:
     project, clock = result.project, Clock(result.project.calendar)
-    rests_on = assumption(stored_uncertainty(result.recipe), project)
     dates = ", ".join(
         f"{p:.0%} {by(clock, end)}" for p, end in promise.percentiles if end is not None
     )

@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from hiveplan.model.clock import Clock, long_text, number_text
-from hiveplan.report.promise import assumption, by, rate
+from hiveplan.report.promise import assumption, by, caveat, rate
 
 if TYPE_CHECKING:
     from hiveplan.simulation.summary import Estimate, Simulation, StageRisk
@@ -86,7 +86,7 @@ def headline(simulation: Simulation) -> str:
         said += f" It is on time with no lag broken in {last.on_time_and_unbroken.value:.1%}."
     if safest.on_time.value > last.on_time.value + _CLEAR_LEAD:
         said += f" The {safest.name} stage's is on time in {safest.on_time.value:.1%}."
-    return said
+    return " ".join([said, *caveat(simulation.constraints_not_covered)])
 
 
 def table(simulation: Simulation) -> list[tuple[str, list[tuple[str, str]]]]:

@@ -53,6 +53,9 @@ class Solved(Protocol):
     def recipe(self) -> Mapping[str, Any]: ...
 
     @property
+    def constraints_not_covered(self) -> tuple[str, ...]: ...
+
+    @property
     def _uncertainty(self) -> Uncertainty | None: ...
 
     def _plugins(self) -> Registry: ...
@@ -90,7 +93,8 @@ def simulate(
     simulator = simulator_for(_problem_of(result), model)
     chosen = None if policy is None else choose(registry, "policy", [policy], 0)
     last = result.stages[-1]
-    stages = [e for e in result.stages if e.schedule.assignments == last.schedule.assignments]
+    fixed = last.schedule.assignments, last.schedule.links
+    stages = [e for e in result.stages if (e.schedule.assignments, e.schedule.links) == fixed]
     if durations is not None:
         stages = [each for each in stages if each.schedule.modes == last.schedule.modes]
     names = [chosen.name if chosen else _policy_name(each) for each in stages]
@@ -130,6 +134,7 @@ def simulate(
         model.correlation,
         starts,
         finishes,
+        constraints_not_covered=result.constraints_not_covered,
     )
 
 
@@ -186,8 +191,8 @@ def _own_simulator(result: Solved) -> Simulator | None:
 
 
 def _problem_of(result: Solved) -> Problem:
-    """Each activity waits for the people assigned to it, as for any other resource."""
-    return Problem(result.stages[-1].schedule.staffed(result.project))
+    """Each activity waits for the people assigned to it, and for the constraints' links."""
+    return Problem(result.stages[-1].schedule.carried_out(result.project))
 
 
 def model_of(

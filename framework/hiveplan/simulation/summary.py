@@ -121,10 +121,12 @@ class Simulation:
     correlation: float = 0.0
     starts: Floats2D | None = field(default=None, repr=False, compare=False)
     finishes: Floats2D | None = field(default=None, repr=False, compare=False)
+    constraints_not_covered: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `simulate --json` prints."""
         clock = Clock(self.project.calendar)
+        uncovered = list(self.constraints_not_covered)
         actual = {"starts": self.starts, "finishes": self.finishes}
         dates = {"deadline_date": plain(clock.finish(self.deadline))} if clock.dated else {}
         return {
@@ -141,6 +143,7 @@ class Simulation:
             "periods_per_unit": clock.periods_per_unit,
             "deadline": self.deadline,
             **dates,
+            **({"constraints_not_covered": uncovered} if uncovered else {}),
             "stages": [stage.to_dict(clock) for stage in self.stages],
             **{
                 key: [[time if time < math.inf else None for time in row] for row in each.tolist()]

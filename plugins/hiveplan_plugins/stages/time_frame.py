@@ -108,8 +108,6 @@ def _frame(
         earlier = promise.falls_short or certain.end < promise.end
         if earlier and not certain.falls_short and certain.unbroken >= promise.unbroken:
             best, promise = reserve, certain
-    if run.constraints:
-        run.note("The constraints hold in the planned schedule. The chance does not cover them.")
     buffered = Schedule(best.baseline.modes, (*best.baseline.starts[:-1], promise.end))
     shortest = min(best.baseline.makespan, *(stage.makespan for stage in run.earlier))
     return Outcome(
