@@ -17,9 +17,9 @@ from hiveplan import Problem, Schedule, Source, check, limits, read, solve
 from hiveplan.components.registry import Registry
 from hiveplan.files.documents import Items
 from hiveplan.pipeline.result_file import load_stored_result
+from hiveplan.pipeline.starting import earlier_plan
 from hiveplan.recipes.recipe import load_recipe
 from hiveplan.recipes.uncertainty import read_estimator
-from hiveplan.replanning.earlier import Earlier
 from hiveplan.report.sentences import sentences
 from hiveplan.simulation import stored_rules
 from hiveplan.simulation.scenario_file import read_durations
@@ -151,7 +151,7 @@ def result(file: Path) -> object:
     stored = load_stored_result(file).to_result(PROJECT)
     faults = [check(PROJECT, stage.schedule) for stage in stored.stages]
     rules = [stored_rules(stage, len(PROJECT.activities)) for stage in stored.stages]
-    return rules, any(faults) or sentences(stored), Earlier(PROJECT, file)
+    return rules, any(faults) or sentences(stored), earlier_plan(PROJECT, file)
 
 
 def bounds(file: Path) -> object:
