@@ -67,6 +67,8 @@ def random_plan(rng):
         modes = [
             mode() | maybe(0.6, name=each) for each in rng.sample(NAMES, rng.choice([1, 1, 3]))
         ]
+        # A calendar that only a mode passed over used would leave its time axis behind.
+        modes = modes[:1] if several and under_way and number < 2 else modes
         if len(modes) > 1:
             activity["modes"] = [
                 each | maybe(0.3, data={"cost": n}) | maybe(0.3 * several, calendar=calendar())
@@ -75,6 +77,7 @@ def random_plan(rng):
         else:
             activity |= mode() | maybe(0.3 * several, calendar=calendar())
         activity |= maybe(0.1 * several, ignore_resource_calendars=True)
+        activity |= maybe(0.2 * several, finish_includes_time_off=True)
         activity |= maybe(0.2, data={"note": rng.choice(["none", "a, b", 0.25, True])})
         activity |= maybe(0.1, data={"due": when(20, 30)})
         if under_way and number < 2:

@@ -17,6 +17,7 @@ from hiveplan_plugins.planning.plan import Plan
 ELAPSED = "elapsed time is counted as the same number of working hours, days or weeks"
 _WEEKS_IN_A_MONTH = 4
 _EXACT_DECIMALS = 5
+_YEARS_OF_A_PLAN = 20
 # Project marks a duration that is only an estimate with a question mark.
 _SPAN = re.compile(r"~?(.{0,40}?[0-9][.]?) ?([^\W\d_](?:[^\W\d_]| ){0,20})?(?:\(s\))?[.?]{0,2}")
 _TERM = re.compile(r"([0-9][0-9.,]{0,20}) ?([^\W\d_]{1,20}),? ?")
@@ -110,12 +111,19 @@ class Notation:
 
     def offset(self, text: str, task: str, *, evening: bool) -> int:
         """Working minutes from the project's start to a date, or a span that says so itself."""
-        if len(re.findall(r"[0-9]+", text.replace(".", "", 1).replace(",", "", 1))) < 2:
+        numbers = re.findall(r"[0-9]+", text.replace(".", "", 1).replace(",", "", 1))
+        if len(numbers) < 2 and not self._is_a_serial_date(text):
             return self.plan.time_after(self.minutes(text, task), evening=evening)
         moment = self.dates.parse(text)
         if evening and (not isinstance(moment, datetime) or moment.time() == time()):
             moment = date.fromordinal(min(moment.toordinal() + 1, date.max.toordinal()))
         return self.plan.axis.minutes_until(moment)
+
+    def _is_a_serial_date(self, text: str) -> bool:
+        """A spreadsheet's number for a day near the project's start."""
+        start, days = self.plan.calendar.start, self.dates.readings(text).values()
+        near = start and any(-1 <= day.year - start.year <= _YEARS_OF_A_PLAN for day in days)
+        return bool(near) and self.plan.unit != "minute"
 
     def opens_its_day(self, finish: str) -> bool:
         """Whether a milestone reached then comes before the day's work. A bare date does not."""

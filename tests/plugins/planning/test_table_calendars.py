@@ -190,10 +190,12 @@ def test_what_a_sheet_says_in_vain_is_named():
         Resources=[["Name", "Capacity"], ["Ann", "mornings"], ["Cy", 5]],
         Holidays=[[date(2027, 6, 9)], ["31 June 2027"]],
         Risks=[["Ask Bo"]],
+        Team=[["Resource", "Task", "Units"], ["Ann", "A", 1], ["Ann", "B", 1]],
     )
     assert {each.name: each.capacity for each in project.resources} == {"Cy": 2, "Ann": 1}
     named = [each.split("'")[1] for each in project.warnings]
     assert named == ["Ann: mornings", "31 June 2027", "Risks", "Ann"]
+    assert "'Risks', 'Team': not read" in project.warnings[2]
 
 
 @pytest.mark.parametrize(

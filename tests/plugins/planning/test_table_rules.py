@@ -139,3 +139,11 @@ def test_a_deadline_gives_way_and_a_latest_finish_does_not():
         ):
             result = quickly(read_text(f"Start,2027-03-01\n{rows}"), "makespan")
             assert [stage.makespan for stage in result.stages] == finishes
+
+
+def test_a_limit_may_be_a_spreadsheets_number_for_a_day():
+    rows = "Start,2027-03-01\nName,Days,Not before,Latest finish\nA,1,{},{}"
+    serial, dated = (
+        read_text(rows.format(*e)) for e in ((46449, 46451), ("3 Mar 2027", "5 Mar 2027"))
+    )
+    assert serial.digest == dated.digest

@@ -42,8 +42,9 @@ def add_calendars(table: Table) -> None:
             # `Calendar, Fitters, nights` gives a resource another row's calendar.
             table.settings.add_named("resource_calendar", row)
         else:
-            rows.setdefault(row.cell(1), []).append(row)
-    for name, own in rows.items():
+            rows.setdefault(row.cell(1) if table.exported else plain(row.cell(1)), []).append(row)
+    for own in rows.values():
+        name = own[0].cell(1)
         with at(own[0].line, f"calendar '{name}'"):
             plan.add_calendar(name, _defined(own, notation))
     cells = [row for entry in table.entries for row in entry.modes]
@@ -127,7 +128,7 @@ def _defined(rows: list[Row], notation: Notation) -> Calendar:
         days = SHIFT.sub("", cell).strip()
         if _RUN.search(cell):
             key = "rota"
-        elif cell.lower().startswith("from "):
+        elif plain(cell).startswith("from "):
             key, cell = "rota_start", cell[5:]
         elif not re.search("[0-9]", days):
             key = "working_days" if days == cell else "working_hours"

@@ -12,9 +12,11 @@ from collections.abc import Sequence
 
 from hiveplan.reading import Row
 from hiveplan_plugins.planning.tables.table import Table
-from hiveplan_plugins.planning.words import says
+from hiveplan_plugins.planning.words import fold, meanings, says
 
-PROJECT_END = "Project end"
+# What the column Type may list.
+PROJECT_END, MORNING = "Project end", "Start milestone"
+WAITS, LASTING_FINISH = "Waits for calendar", "Finish includes time off"
 _RESULTS = re.compile(
     r"(?:Buffer|Slack|Critical|(?:Start|Finish) Period|(?:Total|Free) Float|Late (?:Start|Finish)"
     r"|Driven By|People)(?: \(\w+\))?",
@@ -27,12 +29,13 @@ _ROWS_ABOVE = 200
 def take_settings(rows: list[Row]) -> list[Row]:
     """Removes cells such as `Capacity: Crew, 4` from the header, and returns them as rows."""
     for number, (line, cells) in enumerate(rows[:_ROWS_ABOVE]):
-        first = next((place for place, cell in enumerate(cells) if _FORMAT.match(cell)), 0)
-        if first and is_export(cells[:first]):
-            parts = [cell.partition(":") for cell in cells[first:]]
-            rows[number] = Row(line, (*cells[:first], *("" if p[1] else p[0] for p in parts)))
-            values = [(label, _values(text)) for label, colon, text in parts if colon]
-            return [Row(line, (label, *each)).trimmed() for label, each in values]
+        if any(map(_FORMAT.match, cells)) and is_export(cells):
+            parts = {place: cell.partition(":") for place, cell in enumerate(cells)}
+            parts = {n: p for n, p in parts.items() if p[1] and fold(p[0]) in meanings("settings")}
+            rows[number] = Row(line, tuple("" if n in parts else c for n, c in enumerate(cells)))
+            return [
+                Row(line, (label, *_values(text))).trimmed() for label, _, text in parts.values()
+            ]
     return []
 
 
@@ -46,7 +49,7 @@ def result_columns(table: Table) -> set[int]:
 
 def drop_results(table: Table) -> None:
     """Its dates and the ends of its projects. Work begun on no stated day keeps its start."""
-    ends = {each: each["project"] for each in table.entries if each["type"] == PROJECT_END}
+    ends = {each: each["project"] for each in table.entries if PROJECT_END in each["type"]}
     table.project_ends = {name: entry for entry, name in ends.items()}
     table.entries = [each for each in table.entries if each not in ends]
     for entry in table.entries:

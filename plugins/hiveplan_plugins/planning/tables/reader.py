@@ -122,6 +122,8 @@ def _read(table: Table, name: str, decimal: str, epoch: date) -> Project:
     table.notation = begin_plan(name, settings, decimal, table.date_texts(), epoch)
     table.notation.language = language
     with at(table.header.line):
+        if table.exported:
+            drop_results(table)
         apply_rules("rows", table)
         find_parents(table)
         apply_rules("outline", table)
@@ -172,8 +174,6 @@ def _make_entries(table: Table) -> None:
     if not table.columns.named or not table.columns.timed:
         raise InputError(column_advice(table.header))
     table.entries = entries = make_entries(table)
-    if table.exported:
-        drop_results(table)
     within_limit(sum(bool(each.label) for each in entries), ACTIVITIES, "activities")
     for role in LINKS:
         # A further mode's row may repeat the first row's links.

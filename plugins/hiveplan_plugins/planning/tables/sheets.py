@@ -22,9 +22,9 @@ Cells = tuple[str, ...]
 
 
 def kind_of_sheet(title: str) -> str:
-    kinds = meanings("sheets")
-    found = (kinds.get(fold(each)) for each in (_ASIDE.sub("", title), *title.split()[:2]))
-    return next(filter(None, found), "")
+    """A title may have a year or a word such as `register`, but `Resource loading` is none."""
+    words = (each for each in _ASIDE.sub("", title).split() if not says(each, "of_a_list"))
+    return meanings("sheets").get(fold("".join(words)), "")
 
 
 def setting_rows(kind: str, rows: Sequence[Row], resources: Collection[str]) -> list[Row] | None:
@@ -39,7 +39,11 @@ def setting_rows(kind: str, rows: Sequence[Row], resources: Collection[str]) -> 
     if kind == "holidays":
         return list(_holidays(filled, roles, resources)) or None
     own, needed, cells_of = _KINDS[kind]
-    if not {"name", own} & roles.keys() or not needed & roles.keys():
+    if (
+        not {"name", own} & roles.keys()
+        or not needed & roles.keys()
+        or (own == "who" and "tasks" in roles)
+    ):
         return None
     found, headings = [], {role: filled[place].cell(n) for role, n in roles.items()}
     for row in filled[place + 1 :]:

@@ -11,15 +11,18 @@ from hiveplan_plugins.planning.risks import add_probability, add_risk
 from hiveplan_plugins.planning.settings import counting_on
 from hiveplan_plugins.planning.tables import times
 from hiveplan_plugins.planning.tables.calendars import calendars_named
+from hiveplan_plugins.planning.tables.exports import LASTING_FINISH, MORNING, WAITS
 from hiveplan_plugins.planning.tables.headings import DATA_PREFIX
 from hiveplan_plugins.planning.tables.resources import assign
 from hiveplan_plugins.planning.tables.table import Entry, Table
-from hiveplan_plugins.planning.words import says
+from hiveplan_plugins.planning.words import plain, says
 
 
 def fill_task(table: Table, entry: Entry) -> None:
     task = entry.task
     task.project, task.ignores_resource_calendars = entry["project"], says(entry["own_time"], "yes")
+    if task.project and task.project not in (known := table.notation.plan.projects):
+        task.project = {plain(name): name for name in known}.get(plain(task.project), task.project)
     with at(entry.row.line, f"activity '{task.name}'"):
         times.place(table, entry)
     for row in () if task.summary else entry.modes:
@@ -28,8 +31,12 @@ def fill_task(table: Table, entry: Entry) -> None:
     if task.summary and entry.has("resources", "skills", "probability"):
         what = "resources assigned to" if entry.has("resources", "skills") else "probabilities of"
         table.warn(task.name, f"{what} a summary are not counted")
+    if table.exported:
+        task.morning = task.morning if task.started else MORNING in entry["type"]
+        task.finish_includes_time_off = LASTING_FINISH in entry["type"]
     if task.modes:
-        _share_among_modes(task, exact=table.exported)
+        _share_data(task, exact=table.exported)
+        _share_calendar(task, waits=WAITS in entry["type"])
         if entry.has("probability") and task.active:
             percent = "%" in table.heading("probability") and "%" not in entry["probability"]
             add_probability(table.notation, task, entry["probability"] + "%" * percent)
@@ -105,7 +112,7 @@ def _data(notation: Notation, row: Entry, task: Task) -> Data:
     }
 
 
-def _share_among_modes(task: Task, *, exact: bool) -> None:
+def _share_data(task: Task, *, exact: bool) -> None:
     """The first row's data is the task's. In an export, that is what all modes have."""
     first = next((mode.data for mode in task.modes if mode.data), {})
     task.data = {
@@ -113,9 +120,15 @@ def _share_among_modes(task: Task, *, exact: bool) -> None:
         for key, value in first.items()
         if not exact or all(mode.data.get(key) == value for mode in task.modes)
     }
-    calendars = {mode.calendars for mode in task.modes}
-    if len(calendars) == 1 and len(shared := calendars.pop()) == 1:
-        task.calendar = shared[0]
     for mode in task.modes:
         mode.data = {key: value for key, value in mode.data.items() if task.data.get(key) != value}
-        mode.calendars = () if task.calendar else mode.calendars
+
+
+def _share_calendar(task: Task, *, waits: bool) -> None:
+    """A milestone waits for the calendar of its mode, but not for that of its task."""
+    if len(calendars := {mode.calendars for mode in task.modes}) > 1 or waits:
+        return
+    if len(shared := calendars.pop()) == 1:
+        task.calendar = shared[0]
+        for mode in task.modes:
+            mode.calendars = ()

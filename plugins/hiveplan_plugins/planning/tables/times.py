@@ -14,7 +14,7 @@ from hiveplan_plugins.planning.notation import Notation
 from hiveplan_plugins.planning.parts import Task, TaskMode, at
 from hiveplan_plugins.planning.tables.headings import ESTIMATES
 from hiveplan_plugins.planning.tables.table import DATES, WINDOW, Entry, Table
-from hiveplan_plugins.planning.words import fold, says
+from hiveplan_plugins.planning.words import says
 
 PROGRESS = ("done", "state", "actual_start", "actual_finish")
 COUNT = re.compile(r"([^\W\d_]{0,12})\.? ?([0-9]{1,4}(?:[.,][0-9]{1,20})?)")
@@ -92,8 +92,6 @@ def place(table: Table, entry: Entry) -> None:
         minutes = notation.offset(entry[role], task.name, evening="start" not in role)
         setattr(task, "due" if role == "deadline" else role, minutes)
     start = table.dates.get((entry, "start"))
-    if table.exported and not entry.has(*DATES[2:]):
-        task.morning = fold(entry["type"]) == "startmilestone"
     usual = not (task.summary or notation.plan.axis.own or notation.plan.calendar.rota)
     if start and usual and not notation.plan.calendar.week[start.weekday()]:
         table.warn(task.name, "it starts on a day off, so it waits for a working day")

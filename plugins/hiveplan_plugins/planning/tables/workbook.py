@@ -69,12 +69,16 @@ def read_workbook(source: Source) -> Project | None:
         return None
     check_roles(source.columns)
     sheets, epoch = _sheets(source)
+    # Working days and three estimates of a delay would pass for the durations of tasks.
+    others = [each for each in sheets if each.texts and not _lists_calendars_or_risks(each)]
     for reshaped in (False, True):
-        tables = [(s, find_table(s.rows(), source, may_be_reshaped=reshaped)) for s in sheets]
+        tables = [
+            (s, find_table(s.rows(), source, may_be_reshaped=reshaped)) for s in others or sheets
+        ]
         if any(_promise(table, source)[0] for _, table in tables):
             break
     if not (tables := [pair for pair in tables if pair[1].headings]):
-        raise no_header((each.rows() for each in sheets if each.visible), source.columns)
+        raise no_header((each.rows() for each in others or sheets if each.visible), source.columns)
     sheet, table = max(
         tables,
         key=lambda pair: (
@@ -98,6 +102,11 @@ def read_workbook(source: Source) -> Project | None:
         if not isinstance(error.line, _Line):
             raise
         raise InputError(f"sheet '{error.line.sheet}': {error.cause}", line=+error.line) from None
+
+
+def _lists_calendars_or_risks(sheet: _Sheet) -> bool:
+    kind = kind_of_sheet(sheet.title)
+    return kind in ("calendars", "risks") and bool(setting_rows(kind, sheet.rows(), ()))
 
 
 def _take_settings(sheet: _Sheet, table: Table, source: Source) -> bool:

@@ -44,7 +44,7 @@ class LinkTexts:
 
     def predecessors(self, bar: Bar) -> str:
         """Such as `2, 3FS+2d max 4d`."""
-        spent = [self._spent(each) for each in bar.entry.spent_links]
+        spent = [self._spent(each, bar) for each in bar.entry.spent_links]
         links = [*self._into[bar.number], *(k for k in spent if self._stays_spent(k, bar))]
         lags: dict[tuple[int, str], tuple[list[Link], list[Link]]] = {}
         for link in links:
@@ -77,8 +77,12 @@ class LinkTexts:
         texts = [[f"{self._terms.span(e, calendar):.15g}{suffix}" for e in row] for row in lags]
         return texts[0][0] if len(_values(lags)) == 1 else f"[{'/'.join(map(' '.join, texts))}]"
 
-    def _spent(self, link: SpentLink) -> Link:
-        return Link(self._numbers[link.predecessor], 0, link.kind, ((link.lag,),), False, "")
+    def _spent(self, link: SpentLink, bar: Bar) -> Link:
+        """Which calendar its lag counted is not known, and Not Before has the date it gave."""
+        lag = (
+            min(0, link.lag) if self._terms.project.has_calendars and not bar.started else link.lag
+        )
+        return Link(self._numbers[link.predecessor], 0, link.kind, ((lag,),), False, "")
 
     def _stays_spent(self, link: Link, bar: Bar) -> bool:
         """Whether progress alone lifts it. A link that the file's dates broke would bind again."""

@@ -33,9 +33,12 @@ class Terms:
         self._clock = Clock(project.calendar)
         added = (n for n in self.document.get("calendars", ()) if n not in project.calendars)
         self._always = next(added, ELAPSED)
+        self.named = {each.get("calendar") for each in self.document["resources"]}
+        """The calendars that rows have named so far."""
 
     def calendar(self, name: str) -> str:
-        return self._always if name == ELAPSED else name
+        self.named.add(name := self._always if name == ELAPSED else name)
+        return name
 
     def span(self, periods: float, calendar: str = "") -> float:
         """In the plan's unit, where a day is that of the calendar with this name."""
@@ -59,7 +62,7 @@ class Terms:
 
 
 def setting_rows(terms: Terms, references: dict[str, str]) -> Iterator[Cells]:
-    """`references` has the text that refers to each activity, by its name."""
+    """After the tasks' rows. `references` has the text that refers to each activity."""
     project, document, record = terms.project, terms.document, terms.project.record
     yield from ([label, document[key]] for key, label in _SINGLE.items() if key in document)
     if record.status is not None:
@@ -76,7 +79,8 @@ def setting_rows(terms: Terms, references: dict[str, str]) -> Iterator[Cells]:
     yield from _in_rows(["Holidays"], document.get("holidays", []))
     yield from (["Special day", *each] for each in document.get("special_days", {}).items())
     for name, calendar in document.get("calendars", {}).items():
-        yield from _in_rows(["Calendar", name], _calendar_cells(calendar))
+        if name in project.calendars or name in terms.named:
+            yield from _in_rows(["Calendar", name], _calendar_cells(calendar))
     yield from _resource_rows(terms)
     yield from (["Subproject", each.name, each.weight] for each in project.projects)
     for risk in project.risks:

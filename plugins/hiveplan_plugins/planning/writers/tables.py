@@ -11,8 +11,9 @@ from datetime import date, datetime
 from typing import Any
 
 from hiveplan import Mode, Result, limits
+from hiveplan.reading import ELAPSED
 from hiveplan.writing import Bar, Heading, StageView, csv_bytes, require_openpyxl, xlsx_bytes
-from hiveplan_plugins.planning.tables.exports import PROJECT_END
+from hiveplan_plugins.planning.tables.exports import LASTING_FINISH, MORNING, PROJECT_END, WAITS
 from hiveplan_plugins.planning.words import is_blank, quoted, says
 from hiveplan_plugins.planning.writers.table_links import LinkTexts
 from hiveplan_plugins.planning.writers.table_settings import Cells, Terms, setting_rows
@@ -151,16 +152,20 @@ class ScheduleTable:
     def _task(self, bar: Bar, row: Line) -> Line:
         activity, chosen = self._project.activities[bar.number], self._view.stage.schedule.modes
         line = {key: cell for key, cell in row.items() if not key.startswith("data.")}
+        kinds = {
+            PROJECT_END: any(each.end == bar.number for each in self._project.projects),
+            MORNING: bar.entry.morning and not bar.started,
+            WAITS: any(mode.calendars and not mode.duration for mode in activity.modes),
+            LASTING_FINISH: activity.finish_includes_time_off,
+        }
         line |= {
             "critical": "yes" if bar.critical else "no",
-            "predecessors": self._links.predecessors(bar),
+            "predecessors": "" if kinds[PROJECT_END] else self._links.predecessors(bar),
             "people": ", ".join(f"{person} ({skill})" for person, skill in self._team(bar)),
-            "own_time": "yes" * (activity.ignores_resource_calendars and bar.done < 1),
-            "type": "Start milestone" * (bar.entry.morning and not bar.started),
+            "own_time": "yes" * self._ignores_resources(bar),
+            "type": ", ".join(kind for kind, holds in kinds.items() if holds),
             "project": self._stated[bar.name].get("project"),
         }
-        if any(each.end == bar.number for each in self._project.projects):
-            line |= {"type": PROJECT_END, "predecessors": ""}
         headings = _ALWAYS | _IF_FILLED
         for place, mode in enumerate(activity.modes):
             cells = self._mode(bar, place, mode)
@@ -175,15 +180,18 @@ class ScheduleTable:
     def _mode(self, bar: Bar, place: int, mode: Mode) -> Line:
         stated = self._stated[bar.name]
         own = stated.get("modes", [stated])[place]
-        named = () if bar.done == 1 else mode.calendars or (bar.activity.calendar,)
-        named = named if self._project.has_calendars and any(named) else ()
+        named = self._calendars(bar, mode)
         line: Line = {
             "resources": _listed(self._uses(bar, place).items()),
             "skills": _listed(mode.needs.items()),
             "calendar": ", ".join(_name(self._terms.calendar(each)) for each in named),
         }
         # Work in hand shows its whole length, and reading shrinks the range with what is left.
-        length = self._view.length(bar) if bar.started and mode.duration else mode.duration
+        length = (
+            self._view.length(bar)
+            if bar.started and bar.done < 1 and mode.duration
+            else mode.duration
+        )
         estimates = {"duration": bar.entry.outturn[0] if bar.entry.outturn else length}
         if mode.shortest is not None and mode.longest is not None and bar.done < 1:
             factor = length / mode.duration if mode.duration else 1
@@ -194,6 +202,26 @@ class ScheduleTable:
         line |= {key: self._terms.span(e, "".join(named[:1])) for key, e in estimates.items()}
         data = stated.get("data", {}) | own.get("data", {})
         return line | {f"data.{key}": value for key, value in data.items()}
+
+    def _calendars(self, bar: Bar, mode: Mode) -> tuple[str, ...]:
+        """Reading gives finished work its resources' too, or all time if it ran on days off."""
+        named, own = mode.calendars, bar.activity.calendar
+        if bar.done == 1:
+            added = set() if self._ignores_resources(bar) else self._resource_calendars(bar)
+            named = () if own else tuple(n for n in named if n not in {ELAPSED, *added})
+        named = named or (own,)
+        return named if self._project.has_calendars and any(named) else ()
+
+    def _ignores_resources(self, bar: Bar) -> bool:
+        if bar.done < 1:
+            return bar.activity.ignores_resource_calendars
+        if bar.mode.calendars in ((), (ELAPSED,)):
+            return bar.activity.calendar == ELAPSED
+        return not self._resource_calendars(bar) <= set(bar.mode.calendars)
+
+    def _resource_calendars(self, bar: Bar) -> set[str]:
+        used = dict(bar.entry.used)
+        return {each.calendar for each in self._project.resources if each.name in used}
 
     def _uses(self, bar: Bar, place: int) -> dict[str, float]:
         """The resources that a mode names, without the people who are chosen for it."""
@@ -212,7 +240,9 @@ class ScheduleTable:
             return {}
         if bar.started:
             window.pop("latest_start", None)
-            window |= {} if earliest == status else {"resume": earliest}
+            time = self._project.working_time(bar.number, 0)
+            usual = status is not None and earliest == time.next_start(status)
+            window |= {} if usual else {"resume": earliest}
         elif earliest > (status or 0):
             window["earliest_start"] = earliest
         if entry.soft:
@@ -236,7 +266,7 @@ class ScheduleTable:
     def _has_an_actual_finish(self, bar: Bar) -> bool:
         """One that was only assumed would count as evidence of how long work takes."""
         if bar.mode.duration:
-            return bar.entry.outturn is not None or self._project.has_calendars
+            return bar.entry.outturn is not None or ELAPSED in bar.mode.calendars
         # A date as an end is an evening, so a milestone that opens a day has only a start.
         return bar.finish > 0 and not bar.entry.morning
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import re
 
 import openpyxl
 import pytest
@@ -21,6 +22,8 @@ def scheduled(project):
 def stated(project):
     """All that a plan says. A table numbers tasks that have no id, and has one place for data."""
     document = project_document(project)
+    # A document defines this one for elapsed time, even where nothing uses it.
+    document.get("calendars", {}).pop("all days*", None)
     for activity in document["activities"]:
         entry, data = project.record.entry(activity["name"]), activity.pop("data", {})
         activity |= {"id": None, "begun": entry.actual_start, "used": sorted(entry.used)}
@@ -28,7 +31,9 @@ def stated(project):
         activity["outturn"] = entry.outturn
         for number, mode in enumerate(activity.get("modes", [activity]), 1):
             mode.setdefault("name", str(number))
-            mode["data"] = data | mode.get("data", {})
+            mode["data"] = {
+                key: str(each)[:12] for key, each in (data | mode.get("data", {})).items()
+            }
     return document | {"status": project.record.status}
 
 
@@ -90,6 +95,18 @@ def test_a_planner_updates_an_export(tmp_path):
         csv.writer(file, delimiter=";").writerows(rows)
     rows = scheduled(hiveplan.read(path)).rows()
     assert {row["name"]: row["finish"].day for row in rows} == {"A": 3, "B": 18, "D": 15}
+
+
+def test_an_export_that_a_spreadsheet_saved_in_its_own_way(tmp_path):
+    project = read_text(
+        "Start,2027-03-01\nCapacity,Ann,2\nName,Days,Ann,Not before\nA,5,2,2027-03-02"
+    )
+    exported(project, path := tmp_path / "out.csv")
+    header, row = csv.reader(io.StringIO(path.read_text()))
+    row = [re.sub(r"2027-(..)-(..)", r"\2/\1/2027", cell) for cell in row]
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([header[::-1], row[::-1]])
+    assert hiveplan.read(path).digest == project.digest
 
 
 def test_a_portfolio_reads_back(tmp_path):
