@@ -112,6 +112,8 @@ class Search(SearchState):
         for row in range(min(count, len(self._seeds))):
             seed = self._seeds.pop()
             orders[row], modes[row] = self.problem.orders_from_keys([seed.starts])[0], seed.modes
+        if self._lineage and INITIALISER not in self._lineage.counts:
+            self._lineage.crossed(INITIALISER, np.full(count, np.nan))
         return self._breeder.encode(orders, modes)
 
     def vary(self, genes: Genes, moves: ArrayLike = 1, *, using: ArrayLike | None = None) -> Genes:

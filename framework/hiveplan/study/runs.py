@@ -20,7 +20,7 @@ class Stage(NamedTuple):
     """A stage with no makespan has no schedule.
 
     `by_improvers` is the improvers' share of the evaluations that they and the optimiser spent,
-    and `by_initialiser` the share of all that went into new candidates.
+    and `by_initialiser` the share of all that went into repairs and the first population.
     `front` has the values of each point, and `hypervolume` measures it beside the other runs'.
     """
 
@@ -47,9 +47,10 @@ class Stage(NamedTuple):
         spent = {who: sum(each.values()) for who, each in printed["evaluation_split"].items()}
         total, initialising = sum(spent.values()), spent.get(INITIALISER, 0)
         improving = total - initialising - spent.get(OPTIMISER, 0)
+        first = printed.get("operators", {}).get(INITIALISER, {}).get("trials", 0)
         return self._replace(
             by_improvers=improving / max(1, total - initialising),
-            by_initialiser=initialising / max(1, total),
+            by_initialiser=(initialising + first) / max(1, total),
         )
 
 

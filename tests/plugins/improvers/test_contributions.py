@@ -6,6 +6,7 @@ import pytest
 
 import hiveplan
 from hiveplan.study.definition.generator import Family
+from tests.support.drawn import KINDS, drawn_file
 from tests.support.shared import BENCHMARKS, needs_shared, referee_faults
 from tests.support.workshop import batches, workshop
 
@@ -124,6 +125,16 @@ def test_an_optimiser_that_never_asks_still_gains():
         solve(workshop(), each, optimiser=blind).schedule for each in (["list_annealing"], [])
     )
     assert helped.makespan < alone.makespan
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_drawn_instances_are_proven_at_what_cp_sat_finds(kind, tmp_path):
+    pytest.importorskip("ortools")
+    path, instance = drawn_file(tmp_path, kind, 12)
+    result = hiveplan.solve(project := hiveplan.read(path), "makespan", evaluations=500_000)
+    exact = hiveplan.solve(project, {"stages": ["makespan"]}, optimiser="cpsat", time_limit=60)
+    assert (result.status, result.lower_bound) == ("optimal", exact.schedule.makespan)
+    assert instance.faults_of(result) == []
 
 
 @needs_shared

@@ -14,7 +14,7 @@ import tempfile
 import threading
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -23,6 +23,7 @@ from hiveplan.files.streams import ForgivingStream
 from hiveplan.hookspecs import hookimpl
 from hiveplan.jit.compiler import check_plugin_kernels
 from hiveplan.jit.pauses import is_paused, working_time
+from hiveplan.model.stage_result import TracePoint
 from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.result_file import read_result
 from hiveplan.pipeline.running import run_recipe
@@ -70,6 +71,7 @@ class _Worker:
         self._answers, self._sending = answers, threading.Lock()
         self._recipes: dict[str, Recipe] = {}
         self._budgets: list[Budget] = []
+        self._schedules: dict[TracePoint, float] = {}
 
     def send(self, message: object) -> None:
         with self._sending:
@@ -83,6 +85,14 @@ class _Worker:
     def hiveplan_stage_started(self, budget: Budget) -> None:
         self._budgets.append(budget)
         self.send(ADVANCING)
+
+    @hookimpl
+    def hiveplan_new_best(self, point: TracePoint) -> None:
+        """Note the schedules made by then, less a share for the later rows of its batch."""
+        budget = self._budgets[-1]
+        decoded = sum(each["decoded"] for each in budget.total_split().values())
+        share = max(1, decoded - budget.spent + point.evaluations) / max(1, decoded)
+        self._schedules[point] = round(min(1, share) * budget.placed / budget.size, 1)
 
     @hookimpl
     def hiveplan_compiling(self) -> None:
@@ -105,13 +115,13 @@ class _Worker:
 
     def run(self, task: Task) -> Finished:
         recipe = self._recipe(task.setup)
-        self._budgets = []
+        self._budgets, self._schedules = [], {}
         self.send(READY)
         started = working_time()
         try:
             after = None if task.after is None else read_result(task.after, task.project)
             result = run_recipe(task.project, recipe, task.seed + task.setup.seed_offset, 1, after)
-            finished = _finished(task, result)
+            finished = _finished(task, result, self._schedules)
         except BaseException as error:
             finished = Finished(task.key, FAILED, _cause(error))
         return finished._replace(
@@ -145,12 +155,15 @@ def _local_copy(path: Path, code: bytes, folder: Path) -> Path:
     return folder / path.name
 
 
-def _finished(task: Task, result: Result) -> Finished:
+def _finished(task: Task, result: Result, schedules: Mapping[TracePoint, float]) -> Finished:
     if result.interrupted:
         return Finished(task.key, FAILED, "the run was stopped before its budget was spent")
     stages = [Stage.of(each, () if k else result.front) for k, each in enumerate(result.stages)]
     traces = [
-        [point._replace(seconds=round(point.seconds, 6)) for point in each.trace]
+        [
+            (*e._replace(seconds=round(e.seconds, 6)), each.schedules and schedules.get(e))
+            for e in each.trace
+        ]
         for each in result.stages
     ]
     # The store keeps the recipe once, with the setup.

@@ -21,8 +21,8 @@ def fairness_warnings(analysis: Analysis) -> Iterator[str]:
     if shares := _shares(analysis, lambda stage: stage.by_initialiser, _MOST):
         yield (
             f"The initialiser did most of the work for {listed(list(shares))}: at least "
-            f"{int(100 * min(shares.values()))}% of the evaluations went into making new "
-            "candidates. So the rules and the repair may count for more than the search."
+            f"{int(100 * min(shares.values()))}% of the evaluations went into its repairs and "
+            "the first population. So the rules and the repair may count for more than the search."
         )
     if shares := _shares(analysis, lambda stage: stage.by_improvers, _NEARLY_ALL):
         yield (
