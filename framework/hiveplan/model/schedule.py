@@ -162,7 +162,8 @@ def _resource_faults(project: Project, schedule: Schedule) -> Iterator[str]:
     whole = [[span] for span in zip(schedule.starts, schedule.finishes(project), strict=True)]
     worked = whole
     if project.has_calendars:
-        worked = [schedule.stretches(project, number) for number in range(len(chosen))]
+        times = (project.working_time(*each) for each in enumerate(schedule.modes))
+        worked = [[*next(times).stretches(*span)] for (span,) in whole]
     for index, resource in enumerate(project.resources):
         demands = [mode.demands[index] for mode in chosen]
         if resource.budget is not None and (total := sum(demands)) > resource.budget:

@@ -20,6 +20,11 @@ from hiveplan.model.calendar import WHOLE_DAY, Calendar, Shifts, common_time
 ELAPSED = "elapsed time"
 """The name of the calendar that always works. The plan's own has the name ''."""
 
+Span = tuple[int, int]
+
+# Each guess at a day corrects the last one for the holidays on the way.
+_GUESSES, _DAYS_REMEMBERED = 2, 4000
+
 
 class WorkingTime:
     """When an activity works or a lag counts. With no calendar, that is all the time.
@@ -32,19 +37,54 @@ class WorkingTime:
         self, calendar: Calendar | None = None, axis: Calendar | None = None, step: int = 1
     ) -> None:
         self.calendar, self.axis, self.step = calendar, axis, step
-        self._spans: dict[Shifts, list[tuple[int, int]]] = {}
+        self._spans: dict[Shifts, list[Span]] = {}
+        self._days: dict[int, tuple[int, list[Span]]] = {}
+        if calendar is not None and axis is not None and axis.start is not None:
+            self._first_day = axis.start.toordinal()
+            self._midnight = axis.minutes_until(date.fromordinal(self._first_day)) // step
+            self._day_length = axis.minutes_in("day") // step
 
     def worked(self, time: int) -> int:
         """The working time from the plan's start until then."""
         if self.calendar is None or self.axis is None:
             return time
-        return self.calendar.minutes_until(self.axis.moment_at(time * self.step)) // self.step
+        day, inside = divmod(time - self._midnight, self._day_length)
+        worked, spans = self._day(day)
+        for opens, closes in spans:
+            if opens < inside:
+                worked += min(closes, inside) - opens
+        return worked
 
     def time_of(self, worked: int) -> int:
         """When work goes on once that much is done."""
         if self.calendar is None or self.axis is None:
             return worked
-        return self.axis.minutes_until(self.calendar.moment_at(worked * self.step)) // self.step
+        day, days, work = 0, len(self.calendar.cycle), self._work_in_cycle
+        for _ in range(_GUESSES):
+            day += (worked - self._day(day)[0]) * days // work
+        while self._day(day)[0] > worked:
+            day -= 1
+        while self._day(day + 1)[0] <= worked:
+            day += 1
+        before, spans = self._day(day)
+        for opens, closes in spans:
+            if worked - before < closes - opens:
+                break
+            before += closes - opens
+        return self._midnight + day * self._day_length + opens + worked - before
+
+    def _day(self, day: int) -> tuple[int, list[Span]]:
+        """For a day counted from the start: the work before it, and its own working time."""
+        if (found := self._days.get(day)) is None:
+            assert self.calendar is not None
+            if not 1 <= self._first_day + day <= date.max.toordinal():
+                raise OverflowError("the date is out of range")
+            when = date.fromordinal(self._first_day + day)
+            before = self.calendar.minutes_until(when) // self.step
+            found = before, self.spans_in_day(self.calendar.shifts_on(when))
+            if len(self._days) < _DAYS_REMEMBERED:
+                self._days[day] = found
+        return found
 
     def between(self, first: int, last: int) -> int:
         return self.worked(last) - self.worked(first)
@@ -97,17 +137,16 @@ class WorkingTime:
         hours = str(each.start), self.step, each.cycle, [*map(str, each.exceptions.items())]
         return hashlib.sha256(repr(hours).encode()).hexdigest()
 
-    def stretches(self, first: int, last: int) -> Iterator[tuple[int, int]]:
+    def stretches(self, first: int, last: int) -> Iterator[Span]:
         """The unbroken spans of working time between two times."""
-        calendar, axis, step = self.calendar, self.axis, self.step
-        if calendar is None or axis is None or first >= last:
+        if self.calendar is None or self.axis is None or first >= last:
             yield from [(first, last)] * (first < last)
             return
         begin = end = first
-        days = (axis.moment_at(time * step).toordinal() for time in (first, last))
-        for day in map(date.fromordinal, range(next(days), next(days) + 1)):
-            midnight = axis.minutes_until(day) // step
-            for opens, closes in self.spans_in_day(calendar.shifts_on(day)):
+        days = ((time - self._midnight) // self._day_length for time in (first, last - 1))
+        for day in range(next(days), next(days) + 1):
+            midnight = self._midnight + day * self._day_length
+            for opens, closes in self._day(day)[1]:
                 opens, closes = max(midnight + opens, first), min(midnight + closes, last)
                 if opens >= closes:
                     continue
@@ -117,7 +156,7 @@ class WorkingTime:
                 end = closes
         yield from [(begin, end)] * (begin < end)
 
-    def spans_in_day(self, shifts: Shifts) -> list[tuple[int, int]]:
+    def spans_in_day(self, shifts: Shifts) -> list[Span]:
         """A day's working time, counted from its midnight."""
         if shifts not in self._spans:
             hours = self.axis.week[0] if self.axis else WHOLE_DAY

@@ -27,7 +27,6 @@ from hiveplan.protocols import Step
 from hiveplan.sgs import (
     CONTRADICTORY,
     Direction,
-    mirror_supply,
     new_directions,
     place_in_direction,
     reverse,
@@ -69,7 +68,7 @@ class _Chain(NamedTuple):
     time_unit: float
 
 
-@sound_for(capacity_changes=True, first_schedule=True)
+@sound_for(capacity_changes=True, first_schedule=True, calendars=True)
 def list_annealing(
     search: Search,
     *,
@@ -121,7 +120,7 @@ def _new_chain(problem: Problem, rng: np.random.Generator) -> _Chain:
 
 def _adopt(problem: Problem, chain: _Chain, schedule: Schedule) -> None:
     current, modes, starts = chain.current, np.array(schedule.modes), np.array(schedule.starts)
-    finishes = starts + problem.network.durations[np.arange(problem.size), modes]
+    finishes = problem.finishes(modes, starts)
     current.modes[:], current.orders[0] = modes, problem.orders_from_keys([starts])[0]
     current.orders[1] = problem.orders_from_keys([finishes])[0, ::-1]
     work = problem.chosen(chain.work, modes).sum()
@@ -171,14 +170,12 @@ def _turn_round(direction: Direction, chain: _Chain) -> None:
 
 
 @subroutine
-def _shift_late(forward: Direction, backward: Direction, chain: _Chain) -> int:
+def _shift_late(backward: Direction, chain: _Chain) -> int:
     """Reorder the forward list by a backward pass from the trial's end. Returns the work.
 
-    Where capacities change, such a pass is no schedule, since it cannot be moved to start at 0.
+    Where time is not alike throughout, such a pass cannot be moved to start at 0.
     """
     trial = chain.trial
-    end = trial.starts[0, len(trial.modes) - 1] + backward.overhang
-    mirror_supply(backward.scheme.profile, forward.scheme.profile, end)
     broken, work = place_in_direction(backward, trial.orders[1], trial.modes, trial.starts[1])
     if broken == 0:
         sort_by(trial.orders[1][1 : len(trial.modes) - 1], trial.starts[1])
@@ -210,7 +207,7 @@ def _anneal(
     Returns the passes made, and how many of them ended at contradictory lags.
     """
     current, trial, penalty = chain.current, chain.trial, chain.penalty
-    reversible = len(forward.network.change_times) == 0
+    reversible = not forward.anchored
     spent = screened = work = 0
     while spent + 3 - reversible <= effort and work < TURN:
         may_reverse = reversible and current.score.length < _BROKEN
@@ -231,7 +228,7 @@ def _anneal(
             if reversible:
                 direction = forward if direction.backwards else backward
             elif attempt == 0:
-                spent, work = spent + 1, work + _shift_late(forward, backward, chain)
+                spent, work = spent + 1, work + _shift_late(backward, chain)
         if trial.score.length <= allowed and trial.score.length < math.inf:
             _copy(current, trial)
         # The price rises while the budgets are overspent, so the chain keeps near their edge.

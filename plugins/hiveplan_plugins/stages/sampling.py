@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from hiveplan import PluginError, Schedule, Search
+from hiveplan import PluginError, Problem, Schedule, Search
 from hiveplan.kernels import Floats2D, Ints2D
 from hiveplan.protocols import Candidates, ModeRule, PriorityRule
+
+# In a larger project, lists in which many overtake a predecessor need too much unscheduling.
+_MOST_THAT_OVERTAKE = 300
 
 
 @dataclass
@@ -30,6 +33,8 @@ class RuleSampler:
         is_first = search.evaluations == 0
         modes = search.repair(self._modes(search, count, self.mode_rules if guided else ()))
         keys = self._keys(search, modes, self.priority_rules if guided else (), is_first)
+        if search.problem.size > _MOST_THAT_OVERTAKE:
+            _keep_behind_predecessors(search.problem, keys)
         return search.problem.orders_from_keys(keys), modes
 
     def _modes(self, search: Search, count: int, rules: Sequence[ModeRule]) -> Ints2D:
@@ -88,6 +93,16 @@ class NeighbourSampler:
             moved = search.evaluate(search.vary(genes))
             genes[moved.feasible] = moved.genes[moved.feasible]
         return search.express(genes)
+
+
+def _keep_behind_predecessors(problem: Problem, keys: Floats2D) -> None:
+    """Also where a link, such as one between finishes, lets its successor start first."""
+    if all(arc.maximum for arc in problem.arcs[problem.network.forward_count :]):
+        return
+    for activity in problem.network.topological_order.tolist():
+        if successors := list(problem.successors[activity]):
+            later = np.nextafter(keys[:, [activity]], np.inf)
+            keys[:, successors] = np.maximum(keys[:, successors], later)
 
 
 def _scores(rule: Any, shape: tuple[int, ...], *arguments: Any) -> Floats2D:
