@@ -10,6 +10,7 @@ from hiveplan.model.clock import Clock, long_text
 from hiveplan.model.day_lengths import lag_text
 
 Kind = Literal["link", "maximum lag", "resource", "capacity", "date", "status", "start", "begun"]
+_WORTH_TELLING = 0.5
 
 
 class Driver(NamedTuple):
@@ -68,8 +69,9 @@ def in_words(timing: Timing, clock: Clock, activity: int, driver: Driver) -> str
         "begun": "In hand",
     }[driver.kind]
     spare = timing.counted_in(activity).between(driver.ready, timing.starts[activity])
-    room = timing.float_clock(activity).span(spare).replace("working ", "")
-    return f"{said}, then {room} spare" if spare else said
+    own = timing.float_clock(activity)
+    room = own.span(spare).replace("working ", "")
+    return f"{said}, then {room} spare" if own.units(spare) >= _WORTH_TELLING else said
 
 
 def _latest(timing: Timing, activity: int) -> list[Driver]:

@@ -7,6 +7,8 @@ A plan that fits fewer resources fits more, so it stands wherever a trial did wo
 
 from __future__ import annotations
 
+import functools
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -21,6 +23,8 @@ from hiveplan.model.timeline import Timeline
 from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.running import run_recipe
 from hiveplan.recipes.recipe import Recipe
+
+_MOST_TO_ADD_UP = 100_000
 
 
 class Plan(NamedTuple):
@@ -76,7 +80,7 @@ def what_if(
         raise InputError("what-if compares finishes, and this recipe seeks another objective")
     for tried in changed:
         if not results[-1].interrupted:
-            results.append(run(tried, [first]) if _may_bind(project, tried) else first)
+            results.append(run(tried, [first]) if _may_differ(project, tried) else first)
     again = results[-1:] if results[-1].interrupted else [run(project, results)]
     finished = [
         (tried, result)
@@ -110,15 +114,21 @@ def _has_all_of(project: Project, other: Project) -> bool:
     return all((mine.capacity or 0) >= (theirs.capacity or 0) for mine, theirs in pairs)
 
 
-def _may_bind(project: Project, tried: Project) -> bool:
-    """Not if there is enough of each changed resource for all its tasks at once."""
-    for number, pair in enumerate(zip(project.resources, tried.resources, strict=True)):
-        if pair[0] != pair[1]:
-            most = sum(max(m.demands[number] for m in each.modes) for each in project.activities)
-            if pair[0].skills or any(
-                capacity < most for each in pair for _, capacity in each.steps
-            ):
-                return True
+def _may_differ(project: Project, tried: Project) -> bool:
+    """Not if every set of tasks that fits one capacity fits the other too."""
+    for number, (old, new) in enumerate(zip(project.resources, tried.resources, strict=True)):
+        if old == new:
+            continue
+        times = {time for each in (old, new) for time, _ in each.steps}
+        gaps = {tuple(sorted((old.capacity_at(time), new.capacity_at(time)))) for time in times}
+        if old.skills or (most := max(high for _, high in gaps)) > _MOST_TO_ADD_UP:
+            return True
+        loads = 1  # a bit for each load that some tasks add up to
+        for activity in project.activities:
+            more = (loads << min(mode.demands[number], most + 1) for mode in activity.modes)
+            loads = functools.reduce(operator.or_, more, loads) & ((2 << most) - 1)
+        if any(loads >> (low + 1) & ((1 << (high - low)) - 1) for low, high in gaps):
+            return True
     return False
 
 

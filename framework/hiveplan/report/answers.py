@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from hiveplan.floats.drivers import chain
@@ -72,7 +73,8 @@ def findings(result: Result) -> list[str]:
     said += against_file(result)
     promise = result.promise if result.time_frame else None
     if promise and not promise.falls_short and promise.unbroken < _WORTH_A_WORD:
-        said += obstacles(result, promise)
+        # The table of milestones has the chance of each deadline.
+        said += obstacles(result, replace(promise, lags=tuple(e for e in promise.lags if e[0])))
     return [_ADVICE_ON_FLAGS.sub("", each) for each in said]
 
 

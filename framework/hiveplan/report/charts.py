@@ -37,6 +37,7 @@ _LANE = 52
 _LANES_ON_A_PAGE = 16
 _MOST_UNCERTAIN = 12
 _BINS = 70
+_NARROWEST_GAP = 2
 
 
 def loads(
@@ -81,7 +82,13 @@ def _draw_load(canvas: Canvas, axis: TimeAxis, load: Load, floor: int) -> None:
             for time, level in steps
         )
 
-    canvas.add("path", d=f"M{LEFT} {floor}{outline(zip(times, levels, strict=True))}Z", fill=WORK)
+    # A gap too narrow to see, such as a night in a year, would only make the load look pale.
+    shown = [
+        (time, level)
+        for time, level, end in zip(times, levels, [*times[1:], None], strict=True)
+        if level or end is None or axis.x(end) - axis.x(time) >= _NARROWEST_GAP
+    ]
+    canvas.add("path", d=f"M{LEFT} {floor}{outline(shown)}Z", fill=WORK)
     canvas.line(LEFT, floor, RIGHT, floor, FAINT)
     top = floor - height * capacities[0][1] / max(1, most)
     limit = f"M{LEFT} {top:.1f}{outline(capacities[1:])}H{RIGHT}"

@@ -72,8 +72,8 @@ def gantt_pages(view: StageView, depth: int | None = None) -> list[Plot]:
     """The chart in pieces that each fit a printed page and repeat the axis."""
     chart = _Chart(view, depth)
     count = len(chart.lines)
-    firsts = range(0, count, _ROWS_ON_A_PAGE)
-    return [chart.page(first, min(count, first + _ROWS_ON_A_PAGE)) for first in firsts]
+    pages = -(-count // _ROWS_ON_A_PAGE)
+    return [chart.page(count * n // pages, count * (n + 1) // pages) for n in range(pages)]
 
 
 def _is_evening(bar: Bar, end: str) -> bool:

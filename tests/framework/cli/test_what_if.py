@@ -71,6 +71,19 @@ def test_an_unlucky_search_shows_no_loss(monkeypatch):
     assert {(each.plan.finish, each.frame.end) for each in found.trials} == {(10, 10)}
 
 
+def test_a_unit_that_no_tasks_could_use_is_not_searched_for(monkeypatch):
+    solve, tried = trying.run_recipe, []
+
+    def counted(project, *arguments, **options):
+        tried.extend(project.record.capacities)
+        return solve(project, *arguments, **options)
+
+    monkeypatch.setattr(trying, "run_recipe", counted)
+    in_pairs = read_text(YARD.replace("Painters: 1", "Painters: 2"))
+    found = trying.what_if(in_pairs, load_recipe("makespan", evaluations=100))
+    assert (tried, len(found.trials)) == (["Saw"], 3)
+
+
 def test_a_result_made_with_a_capacity_is_checked_exported_and_repeated(yard, tmp_path):
     stored = tmp_path / "two.json"
     options = ("--recipe", "makespan", *QUICKLY, "--capacity", "Saw=2", "--export", stored)
