@@ -16,6 +16,8 @@ import pydantic
 from hiveplan import Problem, Schedule, Source, check, limits, read, solve
 from hiveplan.components.registry import Registry
 from hiveplan.files.documents import Items
+from hiveplan.files.spreadsheets import xlsx_bytes
+from hiveplan.files.tables import csv_rows
 from hiveplan.pipeline.result_file import load_stored_result
 from hiveplan.pipeline.starting import earlier_plan
 from hiveplan.recipes.recipe import load_recipe
@@ -88,6 +90,17 @@ def workbook(file: Path) -> object:
         file.write_bytes(packed.getvalue())
         # Only a very long sheet has its tasks counted beforehand.
         tasks_in_workbook({"sheet": sheet + b"<row " * (limits.ACTIVITIES + 1)})
+    return reader("xlsx")(file)
+
+
+def other_sheets(file: Path) -> object:
+    """The lines of a CSV file become each kind of sheet in turn, beside one of tasks."""
+    source = Source.open(file)
+    rows = [row.cells for row in (csv_rows(source, bool) or [()])[0]]
+    tasks = [["Start", "2027-06-07"], ["ID", "Name", "Days", "Resources"], [1, "Pour", 3, "Ann"]]
+    titles = ("Settings", "Resources", "Holidays", "Calendars", "Risks")
+    title = titles[len(source.data) % len(titles)]
+    file.write_bytes(xlsx_bytes({"Tasks": [*tasks, [2, "Cure", 1, "Crew"]], title: rows}))
     return reader("xlsx")(file)
 
 
@@ -183,6 +196,7 @@ TARGETS = {
     "yaml": Target(reader("yaml", ".yaml"), ("fuzz/seeds/plan*.yaml", "fuzz/seeds/plan*.json")),
     "csv": Target(reader("csv", ".csv"), ("fuzz/seeds/plan*.csv",)),
     "xlsx": Target(workbook, ("fuzz/seeds/plan.xlsx", "fuzz/seeds/sheet*.xml")),
+    "sheets": Target(other_sheets, ("fuzz/seeds/sheets.csv",)),
     "project_xml": Target(reader("project_xml"), ("fuzz/seeds/plan*.xml",)),
     "planning_file": Target(planning_file, ("fuzz/seeds/saved*.json",)),
     "mpxj_json": Target(mpxj_json, ("fuzz/seeds/mpxj.json",)),

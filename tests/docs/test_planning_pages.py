@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from hiveplan_plugins.planning.tables.rules import RULES
 from tests.support.cli import hiveplan
 from tests.support.plans import EXAMPLES, early_starts, read_text
 from tests.support.shared import CHECKOUT
@@ -25,6 +26,27 @@ def test_the_sample_table_is_the_example_and_prints_what_is_shown(monkeypatch, c
     monkeypatch.chdir(CHECKOUT)
     exec(*blocks("task-tables.md", "python"))
     assert [capsys.readouterr().out] == blocks("task-tables.md", "text")
+
+
+def test_the_rules_for_tables_are_listed_in_their_order():
+    section = (CHECKOUT / "docs" / "task-tables.md").read_text("utf-8").split("| Rules |")[1]
+    listed = [
+        name
+        for row in section.splitlines()[2:]
+        if row[:1] == "|"
+        for name in row.split("|")[1].split(",")
+    ]
+    assert [each.strip(" `") for each in listed] == [
+        r.__name__ for rules in RULES.values() for r in rules
+    ]
+
+
+def test_the_rows_above_a_header_are_read():
+    section = (CHECKOUT / "docs" / "task-tables.md").read_text("utf-8").split("| Row |")[1]
+    rows = re.findall(r"^\| `([^`]*)`", section.split("\n\n")[0], re.MULTILINE)
+    project = read_text("\n".join([*rows, "Name,Days,Resources", "Permit,2,Welders"]), "plan.csv")
+    assert (len(rows), len(project.resources), len(project.risks)) == (13, 6, 1)
+    assert [each for each in project.warnings if "no capacity is given" not in each] == []
 
 
 @pytest.mark.parametrize("page", ["planning.md", "planning-files.md"])

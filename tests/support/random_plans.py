@@ -78,7 +78,9 @@ def random_plan(rng):
             activity |= mode() | maybe(0.3 * several, calendar=calendar())
         activity |= maybe(0.1 * several, ignore_resource_calendars=True)
         activity |= maybe(0.2 * several, finish_includes_time_off=True)
-        activity |= maybe(0.2, data={"note": rng.choice(["none", "a, b", 0.25, True])})
+        activity |= maybe(
+            0.2, data={"note": rng.choice(["none", "a, b", "[1]", 0.25, True, [1, {"a": "b"}]])}
+        )
         activity |= maybe(0.1, data={"due": when(20, 30)})
         if under_way and number < 2:
             activity |= {"actual_start": when(0, 2)}
@@ -106,6 +108,7 @@ def random_plan(rng):
         **{"name": rng.choice(NAMES), "unit": unit, **maybe(dated, start=str(FIRST))},
         **({} if unit == "period" or rng.random() < 0.4 else working_time()),
         **maybe(0.8 * under_way, status_date=when(7, 8)),
+        **maybe(0.2, data={"setups": [[0, 1], [2, 0]], "site": "x, y"}),
         **maybe(0.2, deadline=when(600, 700)),
         **{"calendars": calendars, "resources": resources, "activities": activities},
         **{"links": links, **maybe(0.3, risks=[risk])},

@@ -32,7 +32,7 @@ def add_supplies(table: Table) -> None:
                 elif key == "resource_calendar":
                     supply.calendar = "".join(calendars_named(table, row.cell(2), row.line)[:1])
                 else:
-                    _describe(supply, key, row.cells[2:], table.notation)
+                    _describe(table, supply, key, row.cells[2:])
     for name, supply in table.notation.plan.supplies.items():
         if supply.skills and supply.capacity is None:
             supply.capacity = Fraction(1)
@@ -95,7 +95,8 @@ def _need(notation: Notation, mode: TaskMode, skill: str, amount: str) -> None:
     within_limit(len(mode.needs), limits.SKILLS, "skills")
 
 
-def _describe(supply: Supply, key: str, cells: tuple[str, ...], notation: Notation) -> None:
+def _describe(table: Table, supply: Supply, key: str, cells: tuple[str, ...]) -> None:
+    notation = table.notation
     if key == "held":
         supply.held = not cells or not says(cells[0], "no")
     elif key == "skills":
@@ -105,7 +106,7 @@ def _describe(supply: Supply, key: str, cells: tuple[str, ...], notation: Notati
     elif key == "resource_data":
         if len(cells) != 2:
             raise InputError("expected four cells: Resource data, a name, a key, a value")
-        supply.data[cells[0]] = notation.datum(cells[0], cells[1], supply.name)
+        supply.data[cells[0]] = table.datum(cells[0], cells[1], supply.name)
     elif key == "capacity" and len(cells) in (2, 3):
         first, last = (*cells[1:], "")[:2]
         supply.changes += filter(None, [notation.change(first, last, cells[0], supply.name)])

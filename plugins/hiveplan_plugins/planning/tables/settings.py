@@ -17,7 +17,7 @@ from hiveplan_plugins.planning.words import fold, is_blank, meanings, plain
 DATED = ("start", "finish", "status", "deadline", "latest_finish", "rota_start")
 _AMOUNTS = ("capacity", "budget", "price")
 OF_RESOURCES = (*_AMOUNTS, "days_off", "skills", "held", "resource_calendar", "resource_data")
-_NAMED = (*OF_RESOURCES, "calendar", "special_days", "risk", "subproject")
+_NAMED = (*OF_RESOURCES, "calendar", "special_days", "risk", "subproject", "project_data")
 _LIMITS = ("deadline", "latest_finish")
 _LISTS = ("working_days", "working_hours", "holidays", "rota")
 _FIGURE = re.compile(r"\W{0,2}[0-9][0-9.,\s]*\S{0,4}")
@@ -112,7 +112,7 @@ class TableSettings:
         key, size = self._key(row), len(row.cells)
         # A title block's `Budget, 50000` or `Working days, 45` describes; it sets nothing.
         figure = size == 2 and _FIGURE.fullmatch(row.cell(1)) and key != "special_days"
-        vague = key in ("calendar", "skills", "risk") and size < 3
+        vague = key in ("calendar", "skills", "risk", "project_data") and size < 3
         vague |= key == "risk" and not row.cell(2)[:1].isdigit() and row.cell(2)[:1] != "."
         vague |= key == "weight" and not re.fullmatch("[0-9.,]+", row.cell(1))
         if not exact and (vague or (key in (*_NAMED, "working_days") and (figure or size == 1))):

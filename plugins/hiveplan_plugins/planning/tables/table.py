@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hiveplan import InputError
 from hiveplan.reading import Row
@@ -20,6 +22,7 @@ from hiveplan_plugins.planning.words import is_blank, says
 
 DATES = ("start", "finish", "actual_start", "actual_finish")
 WINDOW = ("earliest_start", "latest_start", "latest_finish", "deadline")
+JSON_MARKS = ("[", "{", '"')
 TIMES = (*ESTIMATES, "effort", *DATES)
 
 
@@ -164,6 +167,13 @@ class Table:
     def date_texts(self) -> list[str]:
         texts = [each[role] for each in self.entries for role in (*DATES, *WINDOW)]
         return list(filter(None, [*texts, *map(self.settings.text, DATED)]))
+
+    def datum(self, key: str, text: str, owner: str) -> Any:
+        """An export writes lists and mappings as JSON."""
+        if self.exported and text.startswith(JSON_MARKS):
+            with contextlib.suppress(ValueError, RecursionError):
+                return json.loads(text)
+        return self.notation.datum(key, text, owner)
 
     def warn(self, name: str, cause: str, kind: str = "task") -> None:
         self.notes.append((name, cause, kind))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from hiveplan import InputError
 from hiveplan.reading import ELAPSED
-from hiveplan_plugins.planning.notation import Notation
 from hiveplan_plugins.planning.parts import Data, PlanProject, Task, TaskMode, at
 from hiveplan_plugins.planning.predecessors import Predecessors
 from hiveplan_plugins.planning.risks import add_probability, add_risk
@@ -71,8 +70,11 @@ def add_risks(table: Table) -> None:
 
 
 def add_projects(table: Table) -> None:
-    """Those of a portfolio. The row of a project's end has its deadline."""
+    """The plan's own data, and a portfolio's projects, whose last rows have their deadlines."""
     notation = table.notation
+    for line, (_, key, text, *_) in table.settings.of("project_data"):
+        with at(line, "project data"):
+            notation.plan.data[key] = table.datum(key, text, notation.plan.name)
     for row in table.settings.of("subproject"):
         project, end = PlanProject(row.cell(1), row.line), table.project_ends.get(row.cell(1))
         with at(row.line, f"project '{project.name}'"):
@@ -96,7 +98,7 @@ def _add_mode(table: Table, row: Entry, entry: Entry) -> None:
         times.take_progress(table, row, task, counted)
     mode.estimates = elapsed or times.estimates(table, row, task, mode, workers, counted)
     if mode.estimates:
-        mode.data = _data(table.notation, row, task)
+        mode.data = _data(table, row, task)
         task.modes.append(mode)
         if table.exported and len(entry.modes) > 1 and mode.name == str(len(task.modes)):
             mode.name = ""
@@ -104,9 +106,9 @@ def _add_mode(table: Table, row: Entry, entry: Entry) -> None:
         raise InputError(f"the mode '{row['mode']}' has no duration")
 
 
-def _data(notation: Notation, row: Entry, task: Task) -> Data:
+def _data(table: Table, row: Entry, task: Task) -> Data:
     return {
-        (key := role.removeprefix(DATA_PREFIX)): notation.datum(key, text, task.name)
+        (key := role.removeprefix(DATA_PREFIX)): table.datum(key, text, task.name)
         for role, text in row.cells.items()
         if role.startswith(DATA_PREFIX)
     }

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import itertools
+import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from hiveplan import Project
 from hiveplan.reading import ELAPSED, WEEKDAYS, Clock
 from hiveplan.writing import project_document
+from hiveplan_plugins.planning.tables.table import JSON_MARKS
 
 Cells = list[Any]
 _SINGLE = {
@@ -82,11 +84,26 @@ def setting_rows(terms: Terms, references: dict[str, str]) -> Iterator[Cells]:
         if name in project.calendars or name in terms.named:
             yield from _in_rows(["Calendar", name], _calendar_cells(calendar))
     yield from _resource_rows(terms)
+    yield from (["Project data", *each] for each in data_cells(document.get("data", {})).items())
     yield from (["Subproject", each.name, each.weight] for each in project.projects)
     for risk in project.risks:
         for name, *estimates in risk.delays:
             delays = map(terms.span, estimates if len(set(estimates)) > 1 else estimates[:1])
             yield ["Risk", risk.name, risk.chance, references[name], *delays]
+
+
+def data_cells(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Lists and mappings become JSON, and so does text that would pass for it or be trimmed."""
+    return {
+        key: json.dumps(each, ensure_ascii=False) if _needs_json(each) else each
+        for key, each in data.items()
+    }
+
+
+def _needs_json(value: object) -> bool:
+    if isinstance(value, str):
+        return value.startswith(JSON_MARKS) or value != value.strip() or not value
+    return isinstance(value, list | dict)
 
 
 def _resource_rows(terms: Terms) -> Iterator[Cells]:
@@ -109,7 +126,7 @@ def _resource_rows(terms: Terms) -> Iterator[Cells]:
             yield ["Resource calendar", name, stated["calendar"]]
         yield from [["Held", name]] if resource.held else []
         yield from [["Skills", name, *resource.skills]] if resource.skills else []
-        yield from (["Resource data", name, *each] for each in resource.data.items())
+        yield from (["Resource data", name, *each] for each in data_cells(resource.data).items())
 
 
 def _calendar_cells(calendar: dict[str, Any]) -> Cells:

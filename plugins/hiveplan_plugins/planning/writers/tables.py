@@ -16,7 +16,7 @@ from hiveplan.writing import Bar, Heading, StageView, csv_bytes, require_openpyx
 from hiveplan_plugins.planning.tables.exports import LASTING_FINISH, MORNING, PROJECT_END, WAITS
 from hiveplan_plugins.planning.words import is_blank, quoted, says
 from hiveplan_plugins.planning.writers.table_links import LinkTexts
-from hiveplan_plugins.planning.writers.table_settings import Cells, Terms, setting_rows
+from hiveplan_plugins.planning.writers.table_settings import Cells, Terms, data_cells, setting_rows
 
 Line = dict[str, Any]
 _ALWAYS = {
@@ -201,7 +201,7 @@ class ScheduleTable:
             }
         line |= {key: self._terms.span(e, "".join(named[:1])) for key, e in estimates.items()}
         data = stated.get("data", {}) | own.get("data", {})
-        return line | {f"data.{key}": value for key, value in data.items()}
+        return line | {f"data.{key}": value for key, value in data_cells(data).items()}
 
     def _calendars(self, bar: Bar, mode: Mode) -> tuple[str, ...]:
         """Reading gives finished work its resources' too, or all time if it ran on days off."""

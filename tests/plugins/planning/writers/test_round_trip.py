@@ -32,7 +32,7 @@ def stated(project):
         for number, mode in enumerate(activity.get("modes", [activity]), 1):
             mode.setdefault("name", str(number))
             mode["data"] = {
-                key: str(each)[:12] for key, each in (data | mode.get("data", {})).items()
+                key: repr(each)[:14] for key, each in (data | mode.get("data", {})).items()
             }
     return document | {"status": project.record.status}
 
