@@ -19,14 +19,13 @@ from hiveplan.simulation.criticality import on_critical_chain
 from hiveplan.simulation.execution import BLOCK, Execution
 from hiveplan.simulation.kernel import TOLERANCE
 from hiveplan.simulation.portfolio import ProjectChances, project_chances, project_finishes
-from hiveplan.simulation.promising import percentiles, work_of
+from hiveplan.simulation.promising import drawn_again, percentiles, work_of
 from hiveplan.simulation.simulator import Simulator
 
 # As for a stated chance, a large project gets fewer scenarios.
 _WORK, _WORK_OF_A_TORNADO, _MOST_CELLS = 8_000_000, 24_000_000, 1_000_000
 _FEWEST_SCENARIOS, _MOST_SCENARIOS, _MOST_IN_A_TORNADO = 100, 10_000, 4000
 _FEWEST_DRIVERS, _MOST_DRIVERS = 4, 12
-_AROUND = np.linspace(-0.2, 0.2, 5)
 
 
 class Driver(NamedTuple):
@@ -112,7 +111,7 @@ def forecast_of(
     probable = simulator.problem.chosen(simulator.durations.probable, schedule.modes)[:, None]
     count = min(promise.scenarios, _MOST_SCENARIOS)
     traced, chains, blocks, by_project = list[Floats2D](), [], [], []
-    for shares in simulator.blocks(count, np.random.default_rng(promise.seed)):
+    for shares in drawn_again(simulator, count, promise.seed):
         starts, overruns = execution.play(execution.overruns(shares))
         blocks.append((every_finish := starts + probable + overruns)[watched])
         by_project.append(project_finishes(project, every_finish))
@@ -183,7 +182,7 @@ def _savings(before: Floats, after: Floats, level: float) -> tuple[float, float]
     """A run that never finishes counts as the latest that does."""
     both = np.array([before, after])
     both = both.clip(max=both[both < math.inf].max(initial=0))
-    ends = np.quantile(both, level + min(level, 1 - level) * _AROUND, axis=1).mean(axis=0)
+    ends = np.quantile(both, level, axis=1)
     return round(float(ends[0] - ends[1]), 2), round(float((both[0] - both[1]).mean()), 2)
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from hiveplan import limits
 from hiveplan.arrays.edges import SOURCE, TARGET
-from hiveplan.jit.arrays import Floats
+from hiveplan.jit.arrays import Floats, Floats2D
 from hiveplan.model.promise import Promise
 from hiveplan.model.schedule import Schedule
 from hiveplan.simulation.execution import Execution, Runs
@@ -21,7 +22,8 @@ _FEWEST_SCENARIOS, _MOST_SCENARIOS = 1500, 10_000
 _WORK, _WORK_OF_AN_EVENT = 12_000_000, 40
 # Where the chance is out of reach, the frame covers this share of the unbroken scenarios.
 _NEARLY_ALL = 0.995
-_MOST_LAGS = 20
+_MOST_LAGS, _FEW_ACTIVITIES = 20, 40
+_NEAR = 0.05
 LEVELS = (0.5, 0.8, 0.9)
 
 
@@ -54,6 +56,12 @@ def safe_end(runs: Runs, chance: float) -> float:
     return float(finishes[min(needed, len(finishes)) - 1])
 
 
+def drawn_again(simulator: Simulator, count: int, seed: int | None) -> Iterator[Floats2D]:
+    """A promise's scenarios. Where few activities decide, even draws take out most of the noise."""
+    evenly = simulator.problem.size <= _FEW_ACTIVITIES
+    return simulator.blocks(count, np.random.default_rng(seed), evenly=evenly)
+
+
 def percentiles(finishes: Floats) -> dict[float, int | None]:
     """For each of the usual chances, the first whole period that has it. None is never."""
     found = np.quantile(finishes, LEVELS, method="inverted_cdf").tolist()
@@ -84,7 +92,7 @@ def measure(
         simulator.require_safety(modes, execution, policy)
     count = scenarios or scenarios_for(execution)
     seed = int(rng.integers(2**31))
-    (runs,) = simulator.run([execution], count, np.random.default_rng(seed))
+    runs = Runs.joined([execution.run(each) for each in drawn_again(simulator, count, seed)])
     deadline, needed = simulator.problem.project.deadline, None
     if end is None:
         end = schedule.makespan
@@ -93,15 +101,16 @@ def measure(
         if deadline is not None and end > deadline:
             end, needed = deadline, end
     chances = runs.holding(end) / count, runs.holding(math.inf) / count
-    finishes = percentiles(runs.finishes)
-    for level in LEVELS:
-        finish = finishes[level]
-        if level == asked and level <= chances[0] < level + 0.05 and chances[1] == 1:
+    finishes, least = (
+        percentiles(runs.finishes),
+        schedule.makespan * simulator.durations.long_tailed,
+    )
+    on_time = np.mean(runs.finishes <= end + TOLERANCE)
+    for level, finish in finishes.items():
+        if level == asked and level <= chances[0] and on_time < level + _NEAR:
             # The frame keeps a margin, and a second date for the same chance would only confuse.
-            finish = end
-        if finish is not None and simulator.durations.long_tailed:
-            finish = max(finish, schedule.makespan)
-        finishes[level] = finish
+            least = end
+        finishes[level] = None if finish is None else max(finish, least)
     return Promise(
         policy,
         end,

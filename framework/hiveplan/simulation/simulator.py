@@ -90,10 +90,12 @@ class Simulator:
                 own.append(execution.run(shares))
         return [Runs.joined(own) for own in blocks]
 
-    def blocks(self, count: int, rng: np.random.Generator) -> Iterator[Floats2D]:
+    def blocks(
+        self, count: int, rng: np.random.Generator, *, evenly: bool = False
+    ) -> Iterator[Floats2D]:
         """The shares of so many new scenarios, a few at a time."""
         for done in range(0, count, BLOCK):
-            yield self.durations.draw(rng, min(BLOCK, count - done))
+            yield self.durations.draw(rng, min(BLOCK, count - done), evenly=evenly)
 
     def require_safety(self, modes: Ints, execution: Execution, policy: str) -> None:
         """Raise `PluginError` if waits that should keep the capacities are seen not to."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from hiveplan import Outcome, Schedule, StageRun, parameter, uses
@@ -11,7 +11,7 @@ from hiveplan.simulation import Promise, Simulator, measure
 from hiveplan_plugins.stages.chance_constrained.aims import Aim, EarliestFrame, FewestBreaks
 from hiveplan_plugins.stages.chance_constrained.pacing import scenarios_in_time
 from hiveplan_plugins.stages.chance_constrained.seeking import seek
-from hiveplan_plugins.stages.chance_constrained.shortlist import Entry
+from hiveplan_plugins.stages.chance_constrained.shortlist import Entry, Shortlist
 from hiveplan_plugins.stages.entropy import EntropyBuffers
 
 # Scenarios times activities for the chance of the entropy frame, where it is only compared.
@@ -80,6 +80,21 @@ class AssuredStage:
         return _frame(run, simulator, self.policy, FewestBreaks(), self.confidence)
 
 
+def _winner(shortlist: Shortlist, measured: Callable[[Entry], Promise]) -> tuple[Entry, Promise]:
+    """The search's best, unless the plan for the worst case turns out to end sooner."""
+    best, reserve = shortlist.best, shortlist.reserve
+    certain = measured(reserve) if reserve and reserve.value < best.value else None
+    if reserve and certain and certain.unbroken == 1 and not certain.falls_short:
+        return reserve, certain
+    promise = measured(best)
+    if reserve and (promise.falls_short or promise.end > reserve.plan.starts[-1]):
+        certain = certain or measured(reserve)
+        earlier = promise.falls_short or certain.end < promise.end
+        if earlier and not certain.falls_short and certain.unbroken >= promise.unbroken:
+            return reserve, certain
+    return best, promise
+
+
 def _frame(
     run: StageRun, simulator: Simulator, policies: Sequence[Policy], aim: Aim, confidence: float
 ) -> Outcome:
@@ -101,13 +116,7 @@ def _frame(
             scenarios=scenarios,
         )
 
-    best, reserve = shortlist.best, shortlist.reserve
-    promise = measured(best)
-    if reserve and (promise.falls_short or promise.end > reserve.plan.starts[-1]):
-        certain = measured(reserve)
-        earlier = promise.falls_short or certain.end < promise.end
-        if earlier and not certain.falls_short and certain.unbroken >= promise.unbroken:
-            best, promise = reserve, certain
+    best, promise = _winner(shortlist, measured)
     buffered = Schedule(best.baseline.modes, (*best.baseline.starts[:-1], promise.end))
     shortest = min(best.baseline.makespan, *(stage.makespan for stage in run.earlier))
     return Outcome(

@@ -26,7 +26,7 @@ def solve(text, confidence=0.75):
 
 def test_work_pauses_in_a_fall_and_what_follows_it_waits():
     result = solve(HOIST % "{from: 13, to: 90, capacity: 1}")
-    assert (result.time_frame, result.confidence) == ((7, 14), pytest.approx(0.8, abs=0.015))
+    assert (result.time_frame, result.confidence) == ((7, 14), pytest.approx(0.8, abs=0.002))
     actual = hiveplan.simulate(result, durations=[[0, 13, 1, 0], [0, 14.5, 1, 0]])
     assert actual.starts.tolist() == [[0, 0, 13, 14], [0, 0, 91.5, 92.5]]
     assert actual.finishes[1].tolist() == [0, 91.5, 92.5, 92.5]

@@ -88,18 +88,14 @@ class Shortlist:
             self.reserve = Entry(
                 plan.starts[-1] + 1, 0, method, plan, rules, baseline, execution, 0
             )
-            if self.reserve.value < self.best.value:
+            if self.reserve.value < self.best.value and not self._run.budget.exhausted:
                 self.consider(plan)
 
     def consider(self, plan: StretchedSchedule) -> None:
         """A list starts whatever fits, so it is made from a plan that has no room left in it."""
         began, problem = self._run.budget.elapsed, self._simulator.problem
         plain = plan if plan.problem is problem else None
-        # Where capacities change, a list is no slower than the others, and time may allow only one.
-        lists_first = bool(
-            plain and (problem.project.change_times or problem.project.has_calendars)
-        )
-        for method in sorted(self._methods, key=lambda each: each.dispatches != lists_first):
+        for method in self._methods:
             if self._entries and self._run.budget.stopped:
                 break
             if (own := plain if method.dispatches else plan) is None:
