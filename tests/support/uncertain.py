@@ -63,8 +63,8 @@ def breaks_a_lag(result, starts, durations):
     )
 
 
-def holds(result, starts, durations, end):
-    on_time = starts[-1] <= end + TOLERANCE
-    return on_time and not any(
-        each(result, starts, durations) for each in (breaks_a_lag, overloads)
-    )
+def holds(result, starts, finishes, durations, end):
+    """Work that paused in a fall of capacity finishes later, and is no overload."""
+    unpaused = durations * (finishes <= starts + durations + TOLERANCE)
+    broken = breaks_a_lag(result, starts, finishes - starts) or overloads(result, starts, unpaused)
+    return starts[-1] <= end + TOLERANCE and not broken

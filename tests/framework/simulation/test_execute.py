@@ -57,7 +57,7 @@ def test_the_rules_name_only_the_starts_that_differ_from_the_plan():
     promise = Promise("mine", 14, 0.9, 1000, rules=rules)
     stage = StageResult("only", starting_at(0, 3, 6, 9, 12, 14), 0, 0, 0, promise=promise)
     said = instructions(Result(project, "feasible", (stage,), 0, None, {}, 0))
-    assert "start no activity before its planned start" in said.general[0]
+    assert "start no task before its planned start" in said.general[0]
     assert said.particular == ["'E' may start early, from period 11."]
 
 

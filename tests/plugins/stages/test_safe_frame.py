@@ -38,7 +38,8 @@ def test_the_stated_chance_is_that_of_exact_enumeration(recipe, seed):
     result = solve(project, recipe, {"distribution": coin}, confidence=0.7)
     modes = result.schedule.chosen_modes(project)
     outcomes = np.array([*itertools.product(*({m.shortest or 0, m.longest or 0} for m in modes))])
-    executions = zip(hiveplan.execute(result, outcomes), outcomes, strict=True)
+    actual = hiveplan.simulate(result, durations=outcomes)
+    executions = zip(actual.starts, actual.finishes, outcomes, strict=True)
     exact = np.mean([holds(result, *each, result.time_frame[1]) for each in executions])
     assert result.confidence == pytest.approx(exact, abs=0.015)
 
@@ -124,8 +125,8 @@ def test_only_the_work_that_remains_is_uncertain():
     result = solve(project)
     assert result.confidence >= 0.9
     assert result.time_frame[1] - result.time_frame[0] == 2
-    listed = instructions(solve(project, settings={"policy": "priority_list"})).general[-1]
-    assert listed.endswith("in this order: 'Pour'.")
+    assert result.forecast.tornado[0].name == "Pour"
+    assert "Dig" not in str(instructions(solve(project, settings={"policy": "priority_list"})))
 
 
 def test_delays_that_go_together_widen_the_frame():
