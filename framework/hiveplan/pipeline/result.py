@@ -167,7 +167,7 @@ class Result:
     def plots(
         self, stage: str | None = None, simulation: Simulation | None = None
     ) -> dict[str, Any]:
-        """The pictures that apply: `gantt`, `load`, `uncertainty` and `distribution`."""
+        """The pictures that apply, by name, such as `gantt`, `summary`, `load` and `people`."""
         return self._view("plots")(self, stage, simulation)
 
     def report(self, path: str | PathLike[str], simulation: Simulation | None = None) -> None:

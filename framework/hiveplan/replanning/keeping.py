@@ -68,6 +68,8 @@ class Keeping:
 
     def _nearer(self, found: Schedule, end: int) -> Iterator[Schedule]:
         """Feasible schedules with this end that move less than the one found, the best first."""
+        if not any(self._distance(found)):
+            return
         project, pairs = self._run.problem.project, zip(found.starts, self._before, strict=True)
         wanted = [start if was is None else was for start, was in pairs]
         wanted[-1] = end

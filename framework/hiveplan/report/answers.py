@@ -13,7 +13,7 @@ from hiveplan.model.clock import Clock, Moment, long_text
 from hiveplan.pipeline.result import Result
 from hiveplan.recipes.uncertainty import stored_uncertainty
 from hiveplan.report.comparisons import against_file
-from hiveplan.report.promise import by, from_history, obstacles, rounded_span, stated_chance
+from hiveplan.report.promise import by, caveat, from_history, obstacles, rounded_span, stated_chance
 from hiveplan.report.stage_view import Bar, StageView
 from hiveplan.simulation.forecast import Milestone
 
@@ -145,6 +145,7 @@ def basis(result: Result) -> Iterator[str]:
         count = model["estimator"]["projects"]
         past = f"{count} finished project{'s' * (count != 1)}"
         ranges.append(f"Tasks with one duration run late as tasks did on {past}.")
+        ranges.append("Three estimates for the few that matter most would narrow the dates.")
     elif any(mode.longest is None for mode in modes):
         ranges.append("Tasks with one duration are given an assumed range.")
     risks = ", with its risks" * bool(project.risks)
@@ -155,6 +156,7 @@ def basis(result: Result) -> Iterator[str]:
         if promise.rules
         else "They assume that no task starts before its planned date."
     )
+    yield from caveat(result.constraints_not_covered)
 
 
 def _waits(view: StageView, bars: list[Bar]) -> Iterator[str]:

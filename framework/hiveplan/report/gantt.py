@@ -195,13 +195,12 @@ class _Chart:
         self._draw_work(canvas, bar, top)
 
     def _draw_work(self, canvas: Canvas, bar: Bar, top: int) -> None:
-        x, clock = self.axis.x, self.view.clock
+        x = self.axis.x
         left, right = self._span(bar.start, bar.finish, morning=bar.entry.morning)
         # The earlier plan lies under the bar.
         height = _ROW - 6 - 2 * (self.view.result.baseline is not None)
-        state = (
-            f"{bar.done:.0%} done" if bar.started else f"float {clock.own.span(bar.total_float)}"
-        )
+        room = self.view.timing.float_clock(bar.number).span(bar.total_float)
+        state = f"{bar.done:.0%} done" if bar.started else f"float {room}"
         tip = f"{bar.name}: {' to '.join(map(long_text, bar.dates))}, {state}"
         colour = DONE if bar.done == 1 else CRITICAL if bar.critical else WORK
         if bar.begin < bar.start:

@@ -10,6 +10,7 @@ import numpy as np
 from hiveplan.model.clock import Clock, long_text
 from hiveplan.pipeline.result import Result
 from hiveplan.simulation import Rules, stored_rules
+from hiveplan.simulation.rules import NO_WAIT
 
 
 class Instructions(NamedTuple):
@@ -48,7 +49,9 @@ def instructions(result: Result) -> Instructions | None:
     done = [record.entry(each.name).done >= 1 for each in activities]
     inner = [each for each in range(1, len(names) - 1) if not done[each]]
     holds, waits = {}, {}
-    rules = rules._replace(waits=rules.waits[~np.take(done, rules.waits[:, 0])])
+    kept = np.array([(*link, NO_WAIT) for link in stage.schedule.links], int).reshape(-1, 4)
+    every = np.concatenate([rules.waits, kept])
+    rules = rules._replace(waits=every[~np.take(done, every[:, 0])])
     # A date that has passed holds nothing back.
     now = record.status or 0
     conditions, releases = _conditions(rules, names, clock), rules.releases.clip(now).tolist()
@@ -65,7 +68,7 @@ def instructions(result: Result) -> Instructions | None:
             waits[activity] = " and ".join(conditions[activity])
             parts.append(f"until {waits[activity]}")
         if release > (planned[activity] if on_schedule else now):
-            holds[activity] = release
+            holds[activity] = time.next_start(release)
             parts.insert(0, f"before {moment}")
         if parts:
             particular.append(f"Do not start {name} {', nor '.join(parts)}.")

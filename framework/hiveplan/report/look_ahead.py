@@ -1,4 +1,4 @@
-"""The next three weeks, trade by trade, and each person's work."""
+"""The next three weeks, trade by trade."""
 
 from __future__ import annotations
 
@@ -32,12 +32,6 @@ class Job(NamedTuple):
     rules: list[str]
 
 
-class Stint(NamedTuple):
-    bar: Bar
-    skills: str
-    length: float
-
-
 class LookAhead(NamedTuple):
     """`trades` lists each resource's jobs. Work that needs none comes last, under ''."""
 
@@ -62,26 +56,6 @@ def look_ahead(view: StageView, instructions: Instructions | None) -> LookAhead 
             trades.setdefault(name, []).append(Job(bar, amount, worked, rules))
     general = _general(view, trades, instructions, days) if instructions else []
     return LookAhead(period, days, {name: jobs for name, jobs in trades.items() if jobs}, general)
-
-
-def people(view: StageView) -> dict[str, list[Stint]]:
-    """Each skilled resource's tasks in turn, with the skill that it uses in each."""
-    work: dict[str, list[Stint]] = {r.name: [] for r in view.project.resources if r.skills}
-    if not (teams := view.stage.schedule.assignments):
-        return {}
-    for bar in sorted(view.bars, key=lambda bar: bar.begin):
-        for resource, _ in view.uses(bar):
-            if resource.skills:
-                skills = [
-                    each.skill for each in teams[bar.number] if each.resource == resource.name
-                ]
-                counted = (
-                    f"{n} for {each}" if (n := skills.count(each)) > 1 else each for each in skills
-                )
-                work[resource.name].append(
-                    Stint(bar, ", ".join(dict.fromkeys(counted)), view.duration(bar))
-                )
-    return work
 
 
 def _general(

@@ -17,7 +17,8 @@ from hiveplan.report.assumptions import assumptions, in_brief
 from hiveplan.report.comparisons import against_earlier_plan
 from hiveplan.report.gantt import gantt, gantt_pages
 from hiveplan.report.instructions import instructions
-from hiveplan.report.look_ahead import look_ahead, people
+from hiveplan.report.look_ahead import look_ahead
+from hiveplan.report.people import people, people_chart
 from hiveplan.report.portfolio import project_table
 from hiveplan.report.promise import lead, percent
 from hiveplan.report.s_curve import s_curve
@@ -62,6 +63,7 @@ def report_html(result: Result, simulation: Simulation | None = None) -> str:
         depths=_depths(view) if view else [],
         ahead=view and look_ahead(view, rules),
         people=view and people(view),
+        people_chart=people_chart,
         projects=project_table(result) if view and result.project.projects else None,
         shared=charts.loads(view, only=_shared(view)) if view else [],
         s_curve=view and not result.front and s_curve(result),
@@ -97,6 +99,7 @@ def plots(result: Result, stage: str | None, simulation: Simulation | None) -> d
         "gantt": gantt(view),
         "summary": gantt(view, 1) if any(bar.level > 1 for bar in view.bars) else None,
         "load": next(iter(charts.loads(view, limits.RESOURCES)), None),
+        "people": people_chart(view),
         "front": front.front_plot(result) if result.front else None,
         "uncertainty": charts.uncertainty(result),
         "tornado": tornado(result),

@@ -78,6 +78,32 @@ def test_the_table_has_predecessors_resources_and_drivers():
     assert "Masons, after 'Walls'" in table
 
 
+def test_each_persons_work_is_listed_and_drawn():
+    result = quickly(
+        read_text(
+            "start: 2027-03-01\nresources: {Ann: {skills: [weld, fit]}, Bob: {skills: [weld]}}\n"
+            "activities:\n- {name: Seam, duration: 2, needs: {weld: 2}}\n"
+            "- {name: Hang, duration: 3, needs: {fit: 1}, after: Seam}"
+        ),
+        "makespan",
+    )
+    assert text(report_html(result), 'section id="people"').endswith(
+        "Ann 5 1 Seam weld Mon 1 Mar 2027 Tue 2 Mar 2027 2 2 Hang fit Wed 3 Mar 2027 Fri 5 Mar 2027"
+        " 3 Bob 2 1 Seam weld Mon 1 Mar 2027 Tue 2 Mar 2027 2"
+    )
+    assert result.plots()["people"].svg.count("Seam (weld)") == 2
+
+
+def test_a_portfolio_opens_with_its_projects_and_what_they_share():
+    shed = "Project,Shed\nStart,2027-03-01\nTask,Duration,Resource Names\nRoof,2,Roofers"
+    both = hiveplan.merge([read_text(HALL, "hall.csv"), read_text(shed, "shed.csv")])
+    page = report_html(quickly(both, "makespan"))
+    assert re.search(r"Village hall Fri 2 Apr 2027 .* Shed \w+", text(page, 'table id="projects"'))
+    shared = text(page, 'figure class="shared"')
+    assert "Roofers" in shared and "Masons" not in shared
+    assert page.index('class="shared"') < page.index('id="milestones"')
+
+
 def test_the_look_ahead_has_three_weeks_by_trade_and_their_rules():
     result = hall("makespan")
     ahead = look_ahead(StageView(result), instructions(result))
