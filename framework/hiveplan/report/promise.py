@@ -97,7 +97,7 @@ def _drivers(result: Result, forecast: Forecast) -> list[str]:
         f"{'the risk ' * (each.kind == 'risk')}'{each.name}' ({rounded_span(clock, each.saving)})"
         for each in drivers
     )
-    said = [f"Most of the delay at {forecast.level:.0%} comes from {listed}."] * bool(drivers)
+    said = [f"The date at {forecast.level:.0%} owes most to {listed}."] * bool(drivers)
     if from_history(stored_uncertainty(result.recipe), project):
         said.append(
             "To narrow these dates, give the few tasks that matter most three estimates: "

@@ -88,7 +88,9 @@ class Shortlist:
             self.reserve = Entry(
                 plan.starts[-1] + 1, 0, method, plan, rules, baseline, execution, 0
             )
-            if self.reserve.value < self.best.value and not self._run.budget.exhausted:
+            # Where lags are at risk, the search makes room itself, and does it better.
+            best, has_time = self.best, not self._run.budget.exhausted
+            if has_time and self.reserve.value < best.value and best.risk <= self._aim.tolerance:
                 self.consider(plan)
 
     def consider(self, plan: StretchedSchedule) -> None:
