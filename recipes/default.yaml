@@ -14,6 +14,7 @@ stages:
     decoder: serial
     justification: backward
     objective: makespan
+    tie_break: weighted_project_delay
     mode_rules: [lpc]
     mode_noise: 0.3
     rule_noise: 0.7
@@ -26,6 +27,7 @@ stages:
       - cycle_blocks
       - ease_lags
       - linear_bounds
+      - shift_projects
     improver_share: 0.98
     optimiser_weight: 8
     cooperate: true

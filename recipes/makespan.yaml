@@ -26,6 +26,7 @@ stages:
       - cycle_blocks
       - ease_lags
       - linear_bounds
+      - shift_projects
     improver_share: 0.98
     optimiser_weight: 8
     cooperate: true

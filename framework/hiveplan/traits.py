@@ -109,6 +109,8 @@ class ObjectiveTraits(Traits):
     """Higher values are better."""
     is_makespan: bool = False
     """It is the makespan, for which bounds and dominance hold."""
+    regular: bool = False
+    """An earlier finish never makes it worse, so no activity needs to wait for its sake."""
     form: Method = None
     """`form(problem, times, loads)` gives it as a `hiveplan.CostForm`, for compiled searches."""
     in_same_order: Method = None

@@ -16,7 +16,7 @@ from hiveplan.jit.chance import random_stream
 from hiveplan.search.evaluator import Verdict
 from hiveplan.search.population import INFEASIBLE
 from hiveplan.sgs.profile import NEVER
-from hiveplan.sgs.staffer import RETRIES, Seating, Staffer, key_of
+from hiveplan.sgs.staffer import Seating, Staffer, key_of
 from hiveplan.traits import DecoderTraits
 
 if TYPE_CHECKING:
@@ -59,9 +59,8 @@ class Contenders:
             _reject(verdict, row, abs(overbooked))
             return
         if overbooked:
-            retries = max(0, min(RETRIES, passes - 2))
             later, placed = staffing.reschedule(
-                own, starts, seats, keep_waits=self._keep_waits, retries=retries
+                own, starts, seats, keep_waits=self._keep_waits, passes=passes
             )
             search._meter.spend(0, 0, placed)
             if later.max() >= NEVER:

@@ -18,7 +18,6 @@ from hiveplan.model.teams import Assignment, Team
 from hiveplan.sgs.profile import NEVER
 from hiveplan.sgs.staffing import Staffing
 
-RETRIES = 10
 _ROUNDS = 300
 
 
@@ -82,7 +81,7 @@ class Staffer:
         staffing = self._staffing
         overbooked, seats = staffing.match(modes, starts, _ROUNDS, ints(1))
         if overbooked > 0:
-            starts, _ = staffing.reschedule(modes, starts, seats, keep_waits=True, retries=RETRIES)
+            starts, _ = staffing.reschedule(modes, starts, seats, keep_waits=True)
         if overbooked < 0 or starts.max() >= NEVER:
             return None
         self._found.setdefault(key_of(modes, starts), Seating(staffing, seats))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,6 +19,8 @@ from hiveplan.model.teams import Assignment, Team
 from hiveplan.sgs.matching import PRICE_RANGE, Bookings, Pools, match_teams
 from hiveplan.sgs.profile import packed
 from hiveplan.sgs.serial import Scheme, new_scheme, place_serially
+
+_ORDERS_TRIED, _RETRIES = 4, 10
 
 
 class Staffing:
@@ -52,12 +55,25 @@ class Staffing:
         return overbooked, self._book.kept.copy()
 
     def reschedule(
-        self, modes: Ints, starts: Ints, seats: Ints, *, keep_waits: bool, retries: int = 0
+        self, modes: Ints, starts: Ints, seats: Ints, *, keep_waits: bool, passes: int = 2**40
     ) -> tuple[Ints, int]:
-        """The serial scheme in the order of the starts, with these teams, and its placements."""
-        order, new = self._problem.orders_from_keys(starts[None])[0], starts * keep_waits
+        """The serial scheme in the order of the starts, with these teams, and its placements.
+
+        If that breaks a lag, activities with a window that had to wait go earlier in the list.
+        """
+        network, keys, placements = self._problem.network, starts.astype(np.float64), 0
         _book_teams(self._pools, *self._packed, seats, modes, self._scheme.profile.demands)
-        return new, _place_from(self._problem.network, self._scheme, order, modes, new, retries)
+        for _ in range(_ORDERS_TRIED):
+            left = passes - math.ceil(placements / len(modes))
+            order, new = self._problem.orders_from_keys(keys[None])[0], starts * keep_waits
+            retries = max(0, min(_RETRIES, left - 2))
+            broken, placed = _place_from(network, self._scheme, order, modes, new, retries)
+            placements += placed
+            if not broken or placements + len(modes) > passes * len(modes):
+                break
+            bound = network.sources[network.forward_count :]
+            keys[bound[new[bound] > starts[bound]]] -= network.durations.max()
+        return new, placements
 
     def teams(self, modes: Ints, starts: Ints, seats: Ints) -> tuple[Team, ...]:
         """Each seat goes to the member of its pool who has been free for longest."""
@@ -161,10 +177,9 @@ def _book_teams(
 @kernel
 def _place_from(
     network: Network, scheme: Scheme, order: Ints, modes: Ints, starts: Ints, retries: int
-) -> int:
-    """No activity starts before the time that it has in `starts`. Returns the placements."""
+) -> tuple[int, int]:
+    """No activity starts before the time that it has in `starts`."""
     heads_for(network, scheme.paths, modes)
     for activity in range(len(modes)):
         scheme.paths.heads[activity] = max(scheme.paths.heads[activity], starts[activity])
-    _, placements = place_serially(network, scheme, order, modes, starts, retries)
-    return placements
+    return place_serially(network, scheme, order, modes, starts, retries)

@@ -7,6 +7,7 @@ from hiveplan_plugins.improvers.cycle_blocks import cycle_blocks
 from hiveplan_plugins.improvers.ease_lags import ease_lags
 from hiveplan_plugins.improvers.list_annealing import list_annealing
 from hiveplan_plugins.improvers.relaxations.linear_bounds import linear_bounds
+from hiveplan_plugins.improvers.shift_projects import shift_projects
 from hiveplan_plugins.improvers.start_annealing.retime import retime
 
 
@@ -19,5 +20,6 @@ def hiveplan_improvers() -> Components:
         ease_lags,
         linear_bounds,
         retime,
+        shift_projects,
     )
     return {improver.__name__: improver for improver in improvers}

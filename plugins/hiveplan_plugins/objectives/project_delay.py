@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hiveplan import CostForm, InputError, Problem, sound_for
+from hiveplan import CostForm, Problem, sound_for
 from hiveplan.kernels import Floats, Ints, Ints2D
 from hiveplan.sgs.unhindered import unhindered_finishes
 
@@ -18,6 +18,8 @@ from hiveplan.sgs.unhindered import unhindered_finishes
 @dataclass
 class MeanProjectDelay:
     """The mean over a portfolio's projects of how much later each ends than by its links alone."""
+
+    regular = True
 
     def __call__(self, problem: Problem, modes: Ints2D, starts: Ints2D) -> Floats:
         ends, earliest = problem.derived(_ends)
@@ -44,9 +46,7 @@ class WeightedProjectDelay(MeanProjectDelay):
 
     def weights(self, problem: Problem) -> Floats:
         weights = [each.weight for each in problem.project.projects] or [1]
-        if not any(weights):
-            raise InputError("the objective 'weighted_project_delay' needs a weight above 0")
-        return np.array(weights, np.float64)
+        return np.array(weights, np.float64) if any(weights) else super().weights(problem)
 
 
 def _ends(problem: Problem) -> tuple[Ints, Ints]:

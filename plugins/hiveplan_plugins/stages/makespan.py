@@ -18,10 +18,12 @@ from hiveplan.protocols import (
     PriorityRule,
     Repair,
 )
+from hiveplan.traits import ObjectiveTraits
 from hiveplan_plugins.stages.sampling import RuleSampler, name_of
 from hiveplan_plugins.stages.searching import SearchingStage, feasible_starts
 
 # The paper's tables 2 and 3.
+_TIE_BREAK_SHARE = 0.3
 _MODE_RULES = "sfm", "lrp", "lpsrd", "ltru", "lrs"
 _PRIORITY_RULES = "actim", "gcumrd", "mts", "mis", "rot", "wrup", "eft", "lft", "slk", "lnrj", "rsm"
 
@@ -85,7 +87,29 @@ class MakespanStage(SearchingStage):
         late=True,
     )
 
+    tie_break: Objective | None = uses(
+        "objective",
+        None,
+        "For a portfolio: once the makespan is found, the best for this that is no longer.",
+        late=True,
+    )
+
     def __call__(self, run: StageRun) -> Outcome | None:
+        features = run.features(self, several_objectives=bool(self.other_objectives))
+        if not (self.tie_break and len(run.problem.project.projects) > 1) or features.any_objective:
+            return self._search(run)
+        with run.part(1 - _TIE_BREAK_SHARE) as part:
+            shortest = self._search(part)
+        run.lower_bound = part.lower_bound
+        if shortest is None:
+            return self._search(run)
+        share = min(1.0, _TIE_BREAK_SHARE / max(1 - run.budget.progress, _TIE_BREAK_SHARE))
+        second = replace(self, objective=self.tie_break, target=None)
+        with run.part(share, problem=run.problem, starts=(shortest.schedule,)) as part:
+            best = second._search(part, shortest.schedule.makespan) or shortest
+        return replace(shortest, schedule=best.schedule, objective=float(best.schedule.makespan))
+
+    def _search(self, run: StageRun, deadline: int | None = None) -> Outcome | None:
         features = run.features(self, several_objectives=bool(self.other_objectives))
         known = feasible_starts(run)
         # After progress, that goes without saying.
@@ -109,11 +133,13 @@ class MakespanStage(SearchingStage):
             problem,
             RuleSampler(self.mode_rules, self.priority_rules, self.rule_noise, self.mode_noise),
             lower_bound,
+            deadline,
             known=known,
             seeds=(*run.starts, *ends),
             other_objectives=tuple(self.other_objectives),
         )
-        may_wait = features.any_objective or features.constraints
+        regular = ObjectiveTraits.of(self.objective).regular and not self.other_objectives
+        may_wait = (features.any_objective and not regular) or features.constraints
         setup = self._with_timing() if may_wait else self
         if self.justification and not run.sound("justification", [self.justification], features):
             setup = copy.copy(setup)

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from hiveplan import Goal, Outcome, Schedule, StageRun, parameter, uses
+import numpy as np
+
+from hiveplan import Arc, Goal, Outcome, Problem, Schedule, StageRun, parameter, uses
 from hiveplan.kernels import within_capacity
 from hiveplan.protocols import Objective
+from hiveplan.simulation import stored_rules
 from hiveplan_plugins.stages.chance_constrained.steadying import steady
 from hiveplan_plugins.stages.sampling import NeighbourSampler
 from hiveplan_plugins.stages.searching import SearchingStage, feasible_starts
+
+_SCENARIOS = 256
 
 
 @dataclass
@@ -47,7 +52,25 @@ class RobustnessStage(SearchingStage):
         promise = run.earlier[-1].promise
         if promise is None or promise.rules is None:
             return run.search(self.with_stops(goal), self)
+        if problem.project.projects:
+            goal = replace(goal, problem=_with_project_ends_held(run, problem))
         return steady(run, self, self.with_stops(goal))
+
+
+def _with_project_ends_held(run: StageRun, problem: Problem) -> Problem:
+    """A short project must not be padded out to a long one's end, so each keeps its median."""
+    simulator, base, project = run.simulator(), run.earlier[-1].schedule, problem.project
+    rules = stored_rules(run.earlier[-1], problem.size)
+    assert rules is not None
+    execution = simulator.follow(np.array(base.modes), np.array(base.starts), rules)
+    shares = simulator.durations.draw(run.rng, _SCENARIOS, evenly=True)
+    actual = execution.starts(execution.overruns(shares)).clip(max=project.horizon)
+    latest = np.maximum(np.ceil(np.median(actual, axis=1)), base.starts).astype(int).tolist()
+    holds = [
+        Arc(end, 0, ((-latest[end],),) * len(project.activities[end].modes), maximum=True)
+        for end in (each.end for each in project.projects)
+    ]
+    return problem.restated(replace(project, arcs=(*project.arcs, *holds)))
 
 
 def _end_may_move(run: StageRun, known: tuple[Schedule, ...], deadline: int) -> bool:
