@@ -121,7 +121,10 @@ class Objective(Protocol):
 
 
 class Constraint(Protocol):
-    """Returns, for each schedule, 0 if it keeps the rule, or else how far off it is."""
+    """Returns, for each schedule, 0 if it keeps the rule, or else how far off it is.
+
+    Like an objective, it is given the candidates' genes if it has an argument named `genes`.
+    """
 
     def __call__(self, problem: Problem, modes: Ints2D, starts: Ints2D, /) -> ArrayLike: ...
 

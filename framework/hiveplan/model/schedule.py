@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hiveplan.errors import InputError
 from hiveplan.model.project import Arc, Mode, Project
@@ -27,13 +27,15 @@ class Schedule:
     """A mode and a start for each activity. Modes count from 0 here, and from 1 in files.
 
     Where the project needs skills, `assignments` holds each activity's team. `links` are those by
-    which the recipe's constraints are kept when the schedule is carried out.
+    which the recipe's constraints are kept when the schedule is carried out. `genes` is the
+    candidate's row as a list, where a decoder, an objective or a constraint reads genes.
     """
 
     modes: tuple[int, ...]
     starts: tuple[int, ...]
     assignments: tuple[Team, ...] = field(default=(), repr=False)
     links: tuple[KeptLink, ...] = field(default=(), repr=False, compare=False)
+    genes: Any = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "modes", tuple(map(int, self.modes)))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -79,4 +81,7 @@ class StageResult:
 def _extras(schedule: Schedule) -> dict[str, Any]:
     teams = [[each._asdict() for each in team] for team in schedule.assignments]
     extras = {"assignments": teams, "links": [list(each) for each in schedule.links]}
+    # An encoding may use objects of its own, which no file holds.
+    with contextlib.suppress(TypeError, ValueError):
+        extras["genes"] = json.loads(json.dumps(schedule.genes, allow_nan=False))
     return {key: value for key, value in extras.items() if value}

@@ -1,4 +1,4 @@
-"""The robustness that is reported for every stage's schedule."""
+"""What a result reports on: its objectives, and the robustness of every stage's schedule."""
 
 from __future__ import annotations
 
@@ -38,3 +38,12 @@ def robustness_of(measure: Objective | None, problem: Problem, schedule: Schedul
 
 def _reports_robustness(component: Component) -> bool:
     return ObjectiveTraits.of(component.target).reports_robustness
+
+
+def objective_names(stage: Choice) -> tuple[str, ...]:
+    """Nothing for a stage that seeks the makespan alone."""
+    first, others = stage.values.get("objective"), stage.values.get("other_objectives") or []
+    if not isinstance(first, Choice) or not isinstance(others, list):
+        return ()
+    plain = ObjectiveTraits.of(first.component.target).is_makespan and not others
+    return () if plain else tuple(each.name for each in (first, *others))

@@ -29,7 +29,7 @@ from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.result import RESULT_FORMAT, Result, Status
 
 _FORMER_READING = "this result was made without the dates and the progress in the file"
-_OF_A_SCHEDULE = ("makespan", "modes", "starts", "assignments", "links")
+_OF_A_SCHEDULE = ("makespan", "modes", "starts", "assignments", "links", "genes")
 _DERIVED = ("finishes", "start_dates", "finish_dates", "time_frame_dates")
 _DEPARTURES = ("resources_ignored", "capacities", "deadlines_moved")
 _Time = Annotated[int, pydantic.Field(ge=-limits.LATEST_START, le=limits.LATEST_START)]
@@ -70,6 +70,7 @@ class _Stage(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     starts: _Row
     assignments: _Teams = []
     links: _Links = []
+    genes: list[Any] | None = None
     robustness: float = 0.0
     objective: float | None = None
     evaluations: int = 0
@@ -89,6 +90,7 @@ class _Point(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     starts: _Row
     assignments: _Teams = []
     links: _Links = []
+    genes: list[Any] | None = None
 
 
 class _Aside(pydantic.BaseModel, defer_build=True):
@@ -196,7 +198,8 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
 def _schedule(stored: _Stage | _Point) -> Schedule:
     teams = tuple(tuple(Assignment(**vars(each)) for each in team) for team in stored.assignments)
     links = tuple(KeptLink(*each) for each in stored.links)
-    return Schedule(tuple(mode - 1 for mode in stored.modes), tuple(stored.starts), teams, links)
+    modes = tuple(mode - 1 for mode in stored.modes)
+    return Schedule(modes, tuple(stored.starts), teams, links, stored.genes)
 
 
 def load_stored_result(path: str | PathLike[str] | Mapping[str, Any]) -> StoredResult:

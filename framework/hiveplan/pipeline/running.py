@@ -24,7 +24,7 @@ from hiveplan.pipeline.conflicts import explained
 from hiveplan.pipeline.interrupts import Abandoned, stopping_on_interrupt
 from hiveplan.pipeline.kept_links import KeptLinks, covered, linked
 from hiveplan.pipeline.lateness import least_late
-from hiveplan.pipeline.measuring import robustness_measure, robustness_of
+from hiveplan.pipeline.measuring import objective_names, robustness_measure, robustness_of
 from hiveplan.pipeline.restating import KeptTeams, Restatement
 from hiveplan.pipeline.result import Result, Status
 from hiveplan.pipeline.stage_run import Outcome, StageRun, checked_outcome
@@ -39,7 +39,6 @@ from hiveplan.replanning.keeping import Keeping
 from hiveplan.replanning.reasons import with_reasons
 from hiveplan.search.budget import Budget
 from hiveplan.search.measures import broken_constraints
-from hiveplan.traits import ObjectiveTraits
 
 _MOST_JOBS = 1024
 # The budget for finding out which date is missed, where there is no schedule.
@@ -116,7 +115,7 @@ class _Pipeline:
         self.choices = tuple(each.choice for each in recipe.stages)
         self.measure = robustness_measure(recipe.registry, self.choices)
         self.uncertainty = uncertainty_of(self.choices, recipe.registry, recipe.estimator)
-        self.objectives = _objective_names(recipe.stages[0].choice)
+        self.objectives = objective_names(recipe.stages[0].choice)
         self.front: tuple[FrontPoint, ...] = ()
         self.asides: list[Aside] = []
         self.notes: list[str] = []
@@ -193,6 +192,7 @@ class _Pipeline:
         )
         run._stages, run._uncertainty = self.choices, self.uncertainty
         run._staffer, self._bounds_hold = restated.staffer, restated.bounds_hold
+        run._earlier_genes = self.stages[-1].schedule.genes if self.stages else None
         self.notes += restated.notes
         events.hiveplan_stage_started(name=name, budget=run.budget)
         result = None
@@ -281,7 +281,7 @@ class _Pipeline:
     def _accept(
         self, name: str, outcome: Outcome, run: StageRun, placed: int | None
     ) -> StageResult:
-        schedule, budget = outcome.schedule, run.budget
+        schedule, budget = run._with_genes(outcome.schedule), run.budget
         if schedule.makespan < self.lower_bound:
             raise PluginError(f"stage '{name}' beat the claimed lower bound {self.lower_bound}")
         if frame := outcome.time_frame or self.time_frame:
@@ -340,12 +340,3 @@ def _is_plain_search(stage: Choice) -> bool:
     """Another decoder than ours may stand for rules that only it knows."""
     decoder = stage.values.get("decoder")
     return isinstance(decoder, Choice) and decoder.component.built_in
-
-
-def _objective_names(stage: Choice) -> tuple[str, ...]:
-    """Nothing for a stage that seeks the makespan alone."""
-    first, others = stage.values.get("objective"), stage.values.get("other_objectives") or []
-    if not isinstance(first, Choice) or not isinstance(others, list):
-        return ()
-    plain = ObjectiveTraits.of(first.component.target).is_makespan and not others
-    return () if plain else tuple(each.name for each in (first, *others))

@@ -77,6 +77,9 @@ class StageRun:
     _asides: list[tuple[str, str, str]] = field(default_factory=list, init=False, repr=False)
     _notes: list[str] = field(default_factory=list, init=False, repr=False)
     _abandonable: bool = field(default=False, init=False, repr=False)
+    # The genes that the earlier stages chose, and those of this stage's latest search.
+    _earlier_genes: Any = field(default=None, init=False, repr=False)
+    _genes: Any = field(default=None, init=False, repr=False)
     _on_the_side: bool = field(default=False, init=False, repr=False)
     _stages: tuple[Choice, ...] = field(default=(), init=False, repr=False)
     _uncertainty: Uncertainty | None = field(default=None, init=False, repr=False)
@@ -169,7 +172,11 @@ class StageRun:
     def _faults_before_staffing(self, schedule: Schedule) -> list[str]:
         if faults := check(self.problem.project, schedule):
             return faults
-        return broken_constraints(self.constraints, self.problem, schedule)
+        return broken_constraints(self.constraints, self.problem, self._with_genes(schedule))
+
+    def _with_genes(self, schedule: Schedule) -> Schedule:
+        genes = schedule.genes or self._genes or self._earlier_genes
+        return schedule if genes is schedule.genes else replace(schedule, genes=genes)
 
     def note(self, sentence: str) -> None:
         """Tell the user something, whether or not the stage finds a schedule."""
@@ -177,7 +184,7 @@ class StageRun:
 
     def search(self, goal: Goal, setup: SearchSetup) -> Outcome | None:
         """Run the optimiser on the stage's budget, once for each job, and return the best."""
-        goal = replace(goal, staffing=self._staffer)
+        goal = replace(goal, genes=self._earlier_genes, staffing=self._staffer)
         parts = setup, goal.other_objectives, self._constraints_on(goal.problem)
         budgets, rngs = self.budget.divide(self.jobs), self.rng.spawn(self.jobs)
         searches = []
@@ -237,7 +244,8 @@ class StageRun:
                 front[0].schedule, front[0].values[0], trace=tuple(winner.trace), front=front
             )
         best = winner.best.schedule
-        schedule = problem.original_schedule(best.modes, best.starts)
+        self._genes = best.genes
+        schedule = replace(problem.original_schedule(best.modes, best.starts), genes=best.genes)
         return Outcome(schedule, winner.trace[-1].objective, trace=tuple(winner.trace))
 
 
@@ -259,11 +267,13 @@ class _Translated:
     original: Problem
 
     def __post_init__(self) -> None:
-        self.__name__ = label(self.constraint)
+        self.__name__, self.__wrapped__ = label(self.constraint), self.constraint
 
-    def __call__(self, problem: Problem, modes: Ints2D, starts: Ints2D) -> ArrayLike:
+    def __call__(
+        self, problem: Problem, modes: Ints2D, starts: Ints2D, *more: Any, **named: Any
+    ) -> ArrayLike:
         rows = [problem.original_schedule(row, ()).modes for row in modes]
-        return self.constraint(self.original, np.array(rows), starts)
+        return self.constraint(self.original, np.array(rows), starts, *more, **named)
 
 
 def _joined_front(
@@ -274,7 +284,9 @@ def _joined_front(
         rows = front.newcomers(own.values)
         front.add(own.values[rows], own.modes[rows], own.starts[rows])
     signed = front.values * [sign_of(each) for each in objectives] + 0.0
+    genes = {costs: row for each in records for costs, row in each.front_genes.items()}
+    schedules = map(problem.original_schedule, front.modes, front.starts)
     return tuple(
-        FrontPoint(tuple(values), problem.original_schedule(modes, starts))
-        for values, modes, starts in zip(signed.tolist(), front.modes, front.starts, strict=True)
+        FrontPoint(tuple(values), replace(schedule, genes=genes.get(tuple(costs))))
+        for values, costs, schedule in zip(signed.tolist(), front.values, schedules, strict=True)
     )

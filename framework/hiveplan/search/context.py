@@ -39,6 +39,7 @@ from hiveplan.search.goal import Goal
 from hiveplan.search.improving import Improving
 from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Stalled
+from hiveplan.search.own_genes import OwnGenes
 from hiveplan.search.population import INFEASIBLE, Population
 from hiveplan.search.record import Record
 from hiveplan.search.repairing import Repairing
@@ -71,7 +72,10 @@ class Search(SearchState):
         super().__init__(goal, setup, budget, rng, announce, constraints)
         self._seeds, self._lineage = list(goal.seeds), Lineage() if goal.diagnose else None
         self._decoding = Decoding(self, setup, self._meter)
-        limits = constraints, self.deadline, goal.end_buffer
+        genes = OwnGenes(
+            [*self.objectives, *constraints], setup.decoder, goal.genes, self._genes_for
+        )
+        limits = constraints, self.deadline, goal.end_buffer, genes
         self._evaluator = Evaluator(goal.problem, self._decoding, self.objectives, *limits)
         self._repairing = Repairing(self, setting(setup, "repair"), self._meter)
         self._breeder = Breeder(self, setup, self._meter, self._repairing)
@@ -114,7 +118,10 @@ class Search(SearchState):
             orders[row], modes[row] = self.problem.orders_from_keys([seed.starts])[0], seed.modes
         if self._lineage and INITIALISER not in self._lineage.counts:
             self._lineage.crossed(INITIALISER, np.full(count, np.nan))
-        return self._breeder.encode(orders, modes)
+        genes, chosen = self._breeder.encode(orders, modes), self._evaluator.own_genes.chosen
+        if chosen is None or chosen.shape[1:] != genes.shape[1:]:
+            return genes
+        return self._breeder.encode(orders, modes, chosen.repeat(len(genes), axis=0))
 
     def vary(self, genes: Genes, moves: ArrayLike = 1, *, using: ArrayLike | None = None) -> Genes:
         """Neighbours, `moves` moves away, by random operators or by the index `using`.
@@ -247,7 +254,10 @@ class Search(SearchState):
     def _run(self) -> Record:
         for schedule in self._goal.known:
             modes, starts = np.array([schedule.modes]), np.array([schedule.starts])
-            self._keep(self._evaluator.schedules(modes, starts), modes, "an earlier stage")
+            genes = None if schedule.genes is None else np.array([schedule.genes])
+            self._keep(
+                self._evaluator.schedules(modes, starts, None, genes), modes, "an earlier stage"
+            )
         try:
             if self.running:
                 with giving_up_when(lambda: self._budget.stopped, BudgetSpent):
@@ -278,6 +288,9 @@ class Search(SearchState):
         self._meter.spend(count - decoded, decoded, 0)
         return self._keep(verdict, modes, self._decoding.origin)
 
+    def _genes_for(self, modes: Ints2D, starts: Ints2D, parents: Genes | None) -> Genes:
+        return self._breeder.encode(self.problem.orders_from_keys(starts), modes, parents)
+
     def _population(self, genes: Genes, modes: Ints2D, verdict: Verdict) -> Population:
         values = None if self._record.front is None else verdict.values
         return Population(genes, verdict.costs, modes, verdict.starts, values, verdict.tie_breaks)
@@ -295,6 +308,7 @@ class Search(SearchState):
         self._record.consider(verdict, modes, origin)
         if (front := self._record.front) is not None:
             verdict = verdict._replace(costs=front.blend(verdict.values))
+        self._evaluator.own_genes.note(verdict.genes, verdict.costs)
         self._improving.notice(modes, verdict)
         return verdict
 

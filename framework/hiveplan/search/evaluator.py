@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiveplan.arrays.narrowing import Mask
 from hiveplan.arrays.paths import new_paths
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.protocols import Constraint, Genes, Objective, Request
-from hiveplan.search.measures import costs_of, violations
+from hiveplan.search.measures import costs_of, sign_of, violations
+from hiveplan.search.own_genes import OwnGenes
 from hiveplan.search.population import INFEASIBLE, joined_tie_breaks
 from hiveplan.search.screening import (
     NO_DEADLINE,
@@ -34,6 +36,7 @@ class Verdict(NamedTuple):
     costs: Floats
     starts: Ints2D
     tie_breaks: Floats | None = None
+    genes: Genes | None = None  # only where a component reads them
 
 
 def joined(verdicts: Sequence[Verdict]) -> Verdict:
@@ -54,8 +57,10 @@ class Evaluator:
         constraints: Sequence[Constraint],
         deadline: int | None,
         end_buffer: bool,
+        own_genes: OwnGenes,
     ) -> None:
-        self.timely = False
+        self.timely, self.own_genes = False, own_genes
+        self._signs = [sign_of(each) for each in objectives]
         self._problem, self._decode = problem, decode
         self._objectives, self._constraints = objectives, constraints
         self._deadline = NO_DEADLINE if deadline is None else deadline
@@ -77,28 +82,38 @@ class Evaluator:
         decoded = screen_modes(self._problem.network, self._paths, modes, self._deadline, faults)
         if decoded == len(modes):
             starts = self._decode(genes, orders, modes, request)
-            return self.schedules(modes, starts, request.tie_breaks), decoded
+            return self.schedules(modes, starts, request.tie_breaks, genes), decoded
         values, starts = self._alike(faults.astype(np.float64) + 2 * INFEASIBLE), ints(*modes.shape)
         tie_breaks = None
         if decoded:
             viable = faults == 0
             times = self._decode(genes[viable], orders[viable], modes[viable], request)
-            values[viable], starts[viable] = self.schedules(modes[viable], times)[:3:2]
+            values[viable], starts[viable] = self.schedules(
+                modes[viable], times, None, genes[viable]
+            )[:3:2]
             if request.tie_breaks is not None:
                 tie_breaks = np.zeros(len(modes))
                 tie_breaks[viable] = request.tie_breaks
-        return _verdict(values, starts, tie_breaks), decoded
+        shown = self.own_genes.shown(genes, modes, starts) if self.own_genes.matter else None
+        return _verdict(values, starts, tie_breaks, shown), decoded
 
-    def schedules(self, modes: Ints2D, starts: Ints2D, tie_breaks: Floats | None = None) -> Verdict:
+    def schedules(
+        self,
+        modes: Ints2D,
+        starts: Ints2D,
+        tie_breaks: Floats | None = None,
+        genes: Genes | None = None,
+    ) -> Verdict:
         """With an end buffer, the project's end in `starts` moves to the deadline."""
         faults = self._faults(modes, starts)
+        genes = self.own_genes.shown(genes, modes, starts) if self.own_genes.matter else None
         if not np.count_nonzero(faults):
-            return _verdict(self._measure(modes, starts), starts, tie_breaks)
+            return _verdict(self._measure(modes, starts, genes), starts, tie_breaks, genes)
         floor = _WORST_VIOLATION if self._constraints else 0
         values = self._alike(INFEASIBLE + np.minimum(floor + faults, INFEASIBLE - 1))
         if (timely := faults == 0).any():
-            values[timely] = self._measure(modes[timely], starts[timely])
-        return _verdict(values, starts, tie_breaks)
+            values[timely] = self._measure(*_rows(timely, modes, starts, genes))
+        return _verdict(values, starts, tie_breaks, genes)
 
     def _faults(self, modes: Ints2D, starts: Ints2D) -> Ints:
         network, faults = self._problem.network, ints(len(modes))
@@ -111,21 +126,22 @@ class Evaluator:
             faults += overloads
         return faults
 
-    def _measure(self, modes: Ints2D, starts: Ints2D) -> Floats2D:
+    def _measure(self, modes: Ints2D, starts: Ints2D, genes: Genes | None) -> Floats2D:
         self.timely = True
         if not self._constraints:
-            return self._objective_costs(modes, starts)
-        off = violations(self._constraints, self._problem, modes, starts)
+            return self._objective_costs(modes, starts, genes)
+        off = violations(self._constraints, self._problem, modes, starts, genes)
         steps = np.ceil(np.minimum(off, _WORST_VIOLATION / _STEPS_IN_A_UNIT) * _STEPS_IN_A_UNIT)
         values = self._alike(INFEASIBLE + steps)
         if (kept := off == 0).any():
-            values[kept] = self._objective_costs(modes[kept], starts[kept])
+            values[kept] = self._objective_costs(*_rows(kept, modes, starts, genes))
         return values
 
-    def _objective_costs(self, modes: Ints2D, starts: Ints2D) -> Floats2D:
+    def _objective_costs(self, modes: Ints2D, starts: Ints2D, genes: Genes | None) -> Floats2D:
         values = np.empty((len(modes), len(self._objectives)))
         for column, objective in enumerate(self._objectives):
-            values[:, column] = costs_of(objective, self._problem, modes, starts)
+            sign = self._signs[column]
+            values[:, column] = costs_of(objective, sign, self._problem, modes, starts, genes)
         if values.max() == np.inf:
             values[np.isinf(values).any(axis=1)] = INFEASIBLE
         return values
@@ -134,5 +150,13 @@ class Evaluator:
         return np.repeat(costs[:, None], len(self._objectives), axis=1)
 
 
-def _verdict(values: Floats2D, starts: Ints2D, tie_breaks: Floats | None = None) -> Verdict:
-    return Verdict(values, values[:, 0].copy(), starts, tie_breaks)
+def _verdict(
+    values: Floats2D, starts: Ints2D, tie_breaks: Floats | None = None, genes: Genes | None = None
+) -> Verdict:
+    return Verdict(values, values[:, 0].copy(), starts, tie_breaks, genes)
+
+
+def _rows(
+    wanted: Mask, modes: Ints2D, starts: Ints2D, genes: Genes | None
+) -> tuple[Ints2D, Ints2D, Genes | None]:
+    return modes[wanted], starts[wanted], None if genes is None else genes[wanted]

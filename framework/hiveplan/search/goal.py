@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.model.schedule import Schedule
@@ -36,6 +36,7 @@ class Goal:
     patience: int | None = None
     patience_seconds: float | None = None
     cooperate: bool = False
+    genes: Any = field(default=None, kw_only=True)  # those that an earlier stage has chosen
     diagnose: bool = False
     staffing: Staffer | None = None
     """The run sets it, where activities need skills."""

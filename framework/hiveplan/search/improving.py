@@ -175,5 +175,8 @@ class Improving:
     def _replace(self, population: Population, member: int) -> None:
         if (found := self._found) is not None:
             orders = self._search.problem.orders_from_keys(found.starts)
-            found.genes = self._search.encode(orders, found.modes, population.genes[[member]])
+            parents, shown = population.genes[[member]], self._evaluator.own_genes.best
+            if shown is not None and shown.shape == parents.shape:
+                parents = shown
+            found.genes = self._search.encode(orders, found.modes, parents)
             population[member] = found

@@ -12,20 +12,30 @@ from hiveplan.components.choices import label
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Ints2D
 from hiveplan.model.schedule import Schedule
-from hiveplan.protocols import Constraint, Objective
+from hiveplan.protocols import Constraint, Genes, Objective
+from hiveplan.search.own_genes import call_with_genes, reads_genes
 from hiveplan.search.population import INFEASIBLE
+from hiveplan.traits import ObjectiveTraits
 
 
 def sign_of(objective: object) -> float:
     """What turns its values into costs, and back."""
-    return -1.0 if getattr(objective, "maximise", False) else 1.0
+    return -1.0 if ObjectiveTraits.of(objective).maximise else 1.0
 
 
-def costs_of(objective: Objective, problem: Problem, modes: Ints2D, starts: Ints2D) -> Floats:
+def costs_of(
+    objective: Objective,
+    sign: float,
+    problem: Problem,
+    modes: Ints2D,
+    starts: Ints2D,
+    genes: Genes | None,
+) -> Floats:
     """Infinite where the objective rejects a schedule."""
     what = f"objective '{label(objective)}'"
-    values = _numbers(objective(problem, modes.copy(), starts.copy()), len(modes), what)
-    costs = sign_of(objective) * values
+    returned = call_with_genes(objective, (problem, modes.copy(), starts.copy()), genes)
+    values = _numbers(returned, len(modes), what)
+    costs = sign * values
     if not -INFEASIBLE < costs.min() <= costs.max() < INFEASIBLE:
         costs[np.isin(values, (np.inf, INFEASIBLE)) | (costs >= INFEASIBLE)] = np.inf
         if np.isnan(costs).any():
@@ -42,13 +52,18 @@ def costs_of(objective: Objective, problem: Problem, modes: Ints2D, starts: Ints
 
 
 def violations(
-    constraints: Sequence[Constraint], problem: Problem, modes: Ints2D, starts: Ints2D
+    constraints: Sequence[Constraint],
+    problem: Problem,
+    modes: Ints2D,
+    starts: Ints2D,
+    genes: Genes | None,
 ) -> Floats:
     """How far each schedule is from keeping all the constraints."""
     total = np.zeros(len(modes))
     for constraint in constraints:
         what = f"constraint '{label(constraint)}'"
-        off = _numbers(constraint(problem, modes.copy(), starts.copy()), len(modes), what)
+        returned = call_with_genes(constraint, (problem, modes.copy(), starts.copy()), genes)
+        off = _numbers(returned, len(modes), what)
         if np.isnan(off).any():
             raise PluginError(f"{what} returned NaN; expected 0, or how far off the schedule is")
         total += np.maximum(off, 0)
@@ -58,7 +73,10 @@ def violations(
 def broken_constraints(
     constraints: Sequence[Constraint], problem: Problem, schedule: Schedule
 ) -> list[str]:
-    batch = np.array([schedule.modes]), np.array([schedule.starts])
+    genes = None if schedule.genes is None else np.array([schedule.genes])
+    if genes is None and (reader := next(filter(reads_genes, constraints), None)):
+        return [f"the constraint '{label(reader)}' reads genes, and the schedule has none"]
+    batch = np.array([schedule.modes]), np.array([schedule.starts]), genes
     return [
         f"the constraint '{label(constraint)}' is off by {off:.6g}"
         for constraint in constraints

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hiveplan.errors import Infeasible, PluginError
-from hiveplan.jit.arrays import Ints, Ints2D
+from hiveplan.jit.arrays import Ints2D
 from hiveplan.model.clock import Clock
 from hiveplan.model.schedule import Schedule, faults_before_deadline
 from hiveplan.model.stage_result import TracePoint
@@ -47,6 +47,7 @@ class Record:
         self.trace: list[TracePoint] = []
         objectives = 1 + len(goal.other_objectives)
         self.front = Front(objectives, goal.problem.size) if objectives > 1 else None
+        self.front_genes: dict[tuple[float, ...], Any] = {}  # by a point's costs
         self._goal, self._budget, self._sign, self._announce = goal, budget, sign, announce
         self._project, self._may_wait = goal.problem.project, may_wait
         self._is_steady = not (self._project.change_times or self._project.has_calendars)
@@ -90,12 +91,14 @@ class Record:
         costs, starts = verdict.costs, verdict.starts
         if self.front is not None and len(rows := self.front.newcomers(verdict.values)):
             for each in rows:
-                self._checked(modes[each], starts[each], origin)
+                schedule = self._checked(verdict, modes, each, origin)
+                if schedule.genes is not None:
+                    self.front_genes[(*verdict.values[each].tolist(),)] = schedule.genes
             self.front.add(verdict.values[rows], modes[rows], starts[rows])
             self._last_gain = self._budget.spent, self._budget.elapsed
         if (row := self._leader(verdict)) is None:
             return
-        best = Best(float(costs[row]), self._checked(modes[row], starts[row], origin))
+        best = Best(float(costs[row]), self._checked(verdict, modes, row, origin))
         if best.cost == self.cost:
             self.best = best
             return
@@ -134,8 +137,10 @@ class Record:
             late = Clock(self._project.calendar).span(self.lower_bound - deadline)
             raise Infeasible(f"every schedule misses the deadline by at least {late}")
 
-    def _checked(self, modes: Ints, starts: Ints, origin: str) -> Schedule:
-        schedule = Schedule(tuple(modes.tolist()), tuple(starts.tolist()))
+    def _checked(self, verdict: Verdict, batch: Ints2D, row: int, origin: str) -> Schedule:
+        modes, starts = batch[row], verdict.starts[row]
+        genes = None if verdict.genes is None else verdict.genes[[row]].tolist()[0]
+        schedule = Schedule(tuple(modes.tolist()), tuple(starts.tolist()), genes=genes)
         # The evaluator has seen to all but the capacities, and each stage ends with the full check.
         passes = self._is_steady and within_capacities(self._goal.problem.network, modes, starts)
         if faults := [] if passes else faults_before_deadline(self._project, schedule):

@@ -66,7 +66,8 @@ class Contenders:
             if later.max() >= NEVER:
                 _reject(verdict, row, overbooked)
                 return
-            again = search._evaluator.schedules(modes[None], later[None])
+            genes = None if verdict.genes is None else verdict.genes[[row]]
+            again = search._evaluator.schedules(modes[None], later[None], None, genes)
             verdict.values[row], verdict.costs[row] = again.values[0], again.costs[0]
             starts[:] = later
         if (

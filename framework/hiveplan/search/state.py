@@ -167,7 +167,8 @@ class SearchState:
             return False
         if not self._features.any_objective:
             return record.best.cost == record.best.schedule.makespan == record.lower_bound
-        return record.best.cost <= record.least_cost + 1e-12 * abs(record.best.cost)
+        # Sums may differ by their rounding, but never by a whole unit.
+        return record.best.cost <= record.least_cost + min(1e-12 * abs(record.best.cost), 0.5)
 
     @property
     def _ended(self) -> bool:

@@ -22,6 +22,7 @@ from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.running import run_recipe
 from hiveplan.recipes.recipe import Recipe, Refused, load_recipe
 from hiveplan.testing.projects import edge_projects, sample_project
+from hiveplan.traits import StageTraits
 
 Answer = TypeVar("Answer")
 
@@ -115,7 +116,7 @@ class Bench:
         if self.component.kind == "stage":
             others = [stage for stage in stages if stage["name"] != self.component.name]
             own = {"name": target, "share": 1}
-            stages = [*others, own] if getattr(target, "needs_schedule", False) else [own]
+            stages = [*others, own] if StageTraits.of(target).needs_schedule else [own]
         budget = {"evaluations": evaluations, "time_limit": time_limit}
         rules = [target] if self.component.kind == "constraint" else []
         document = {"budget": budget, "constraints": rules, "stages": stages}

@@ -12,6 +12,7 @@ from hiveplan import Problem, Schedule
 from hiveplan.kernels import Floats, Floats2D, Ints, Ints2D
 from hiveplan.protocols import Objective, Policy
 from hiveplan.simulation import NO_WAIT, Promise, Rules, Simulator, scenarios_for, with_margin
+from hiveplan.traits import ObjectiveTraits
 from hiveplan_plugins.stages.chance_constrained.trials import held_to
 
 _PART = 8
@@ -111,8 +112,9 @@ class Kept:
 
     def __init__(self, objective: Objective, keeper: Keeper) -> None:
         self._objective, self._keeper, self._best = objective, keeper, math.inf
-        self._sign = -1.0 if getattr(objective, "maximise", False) else 1.0
-        self._few = keeper.shares[:, : getattr(objective, "scenarios", 128)].copy()
+        self._traits, self.__wrapped__ = ObjectiveTraits.of(objective), objective
+        self._sign = -1.0 if self._traits.maximise else 1.0
+        self._few = keeper.shares[:, : self._traits.scenarios].copy()
 
     def __getattr__(self, name: str) -> Any:
         # Its proofs and short cuts do not hold once some schedules are rejected.
@@ -124,8 +126,10 @@ class Kept:
     def __deepcopy__(self, memo: dict[int, Any]) -> Kept:
         return Kept(copy.deepcopy(self._objective, memo), self._keeper)
 
-    def __call__(self, problem: Problem, modes: Ints2D, starts: Ints2D) -> Floats:
-        values = self.values(problem, modes, starts)
+    def __call__(
+        self, problem: Problem, modes: Ints2D, starts: Ints2D, *genes: Any, **named: Any
+    ) -> Floats:
+        values = self.values(problem, modes, starts, *genes, **named)
         # The search says what is wrong with anything but one number for each schedule.
         if values.shape != (len(modes),):
             return values
@@ -139,12 +143,14 @@ class Kept:
                 values[row] = self._sign * math.inf
         return values
 
-    def values(self, problem: Problem, modes: Ints2D, starts: Ints2D) -> Floats:
-        if not hasattr(self._objective, "of_runs"):
-            return np.array(self._objective(problem, modes, starts), np.float64)
+    def values(
+        self, problem: Problem, modes: Ints2D, starts: Ints2D, *genes: Any, **named: Any
+    ) -> Floats:
+        if self._traits.of_runs is None:
+            return np.array(self._objective(problem, modes, starts, *genes, **named), np.float64)
         values = np.full(len(modes), self._sign * math.inf)
         for row, schedule in enumerate(zip(modes, starts, strict=True)):
             if rules := self._keeper.rules(*schedule):
                 runs = self._keeper.simulator.follow(*schedule, rules).run(self._few)
-                values[row] = self._objective.of_runs(problem, runs, self._keeper.end)
+                values[row] = self._traits.of_runs(problem, runs, self._keeper.end)
         return values

@@ -19,6 +19,7 @@ from hiveplan import Goal, Infeasible, InputError, Problem, Schedule, Search, St
 from hiveplan.kernels import Floats2D, Ints2D
 from hiveplan.protocols import Policy, SearchSetup
 from hiveplan.simulation import Simulator
+from hiveplan.traits import OptimiserTraits
 from hiveplan_plugins.stages.chance_constrained.aims import Aim
 from hiveplan_plugins.stages.chance_constrained.descent import troubleshoot
 from hiveplan_plugins.stages.chance_constrained.shortlist import Entry, Shortlist
@@ -187,7 +188,7 @@ class _Seeker:
         setup = copy.copy(self._first)
         setup.objective, setup.improver_share = trials, min(0.9, setup.improver_share)
         setup.improvers = [troubleshoot] if setup.improvers else []
-        if (refusal := getattr(setup.optimiser, "refusal", None)) and refusal(setup):
+        if (refusal := OptimiserTraits.of(setup.optimiser).refusal) and refusal(setup):
             setup.optimiser = _keep_sampling
         return setup
 
