@@ -23,13 +23,13 @@ from hiveplan.protocols import Step
 from hiveplan.sgs import Profile, clear, first_fit, new_profile, occupy, vacate
 from hiveplan_plugins.improvers.clause_generation.learner import PAUSED, REFUTED, SOLVED, Learner
 from hiveplan_plugins.improvers.coarse import coarse
-from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
+from hiveplan_plugins.improvers.turns import may_shorten, offered_modes, weight_parameter, weighted
 
 _NAMES_SHOWN = 12
 
 
 @sound_for(capacity_changes=True, first_schedule=True)
-def cycle_blocks(search: Search) -> Step | None:
+def cycle_blocks(search: Search, *, weight: float = weight_parameter()) -> Step | None:
     """Until there is a schedule, solves each cycle structure alone and joins them as blocks."""
     labels = search.compact.problem.cycle_structures
     sizes = np.bincount(labels)
@@ -37,7 +37,7 @@ def cycle_blocks(search: Search) -> Step | None:
     movable = sizes.max() > 1 and sizes[labels[0]] == sizes[labels[-1]] == 1
     if not may_shorten(search) or not movable:
         return None
-    return _Blocks(coarse(search)).step
+    return weighted(_Blocks(coarse(search)).step, weight)
 
 
 class _Blocks:

@@ -1,9 +1,9 @@
 """A first schedule for a large project whose maximum lags and resources are both tight.
 
-It alternates between two projections, as in the placement of circuits. Wished starts are eased
+It alternates between two projections, as in the placement of circuits. Target starts are eased
 until they keep the lags, whatever the resources. The serial scheme then starts each activity no
-more than a `lead` before its wish, and keeps the resources, whatever the maximum lags. Its starts
-are the next wishes, and a lag that it broke is treated as a little tighter for a while.
+more than a `lead` before its target, and keeps the resources, whatever the maximum lags. Its starts
+are the next targets, and a lag that it broke is treated as a little tighter for a while.
 """
 
 from __future__ import annotations
@@ -16,7 +16,13 @@ from hiveplan import INFEASIBLE, Population, Search, sound_for
 from hiveplan.kernels import Floats, Ints, Network, heads_for, ints, kernel
 from hiveplan.protocols import Step
 from hiveplan.sgs import Scheme, new_directions, place_serially
-from hiveplan_plugins.improvers.turns import TURN, may_shorten, offered_modes
+from hiveplan_plugins.improvers.turns import (
+    TURN,
+    may_shorten,
+    offered_modes,
+    weight_parameter,
+    weighted,
+)
 
 # Smaller cycle structures are solved exactly, by `cycle_blocks` or `clause_learning`.
 _SMALLEST_STRUCTURE = 150
@@ -32,11 +38,12 @@ _EVALUATIONS_IN_A_ROUND = 3
 
 
 @sound_for(capacity_changes=True, first_schedule=True)
-def ease_lags(search: Search) -> Step | None:
-    """Until there is a schedule, eases wished starts to keep the lags, and places them in turn."""
+def ease_lags(search: Search, *, weight: float = weight_parameter()) -> Step | None:
+    """Until there is a schedule, eases target starts to keep the lags, and places them in turn."""
     search = search.compact
     large = np.bincount(search.problem.cycle_structures).max() >= _SMALLEST_STRUCTURE
-    return _Easing(search).step if large and may_shorten(search) and not search.best else None
+    wanted = large and may_shorten(search) and not search.best
+    return weighted(_Easing(search).step, weight) if wanted else None
 
 
 class _Try(NamedTuple):
@@ -91,11 +98,11 @@ class _Easing:
     def _round(self, current: _Try) -> bool:
         """Returns whether the starts keep every lag."""
         search, network, starts = self.search, self.search.problem.network, current.starts
-        wishes = starts + _NOISE * self.unit * search.rng.standard_normal(len(starts))
-        _ease(network, current.lags + current.margins, wishes)
+        target_starts = starts + _NOISE * self.unit * search.rng.standard_normal(len(starts))
+        _ease(network, current.lags + current.margins, target_starts)
         releases = ints(len(starts))
-        releases[1:] = wishes[1:] - wishes[0] - self.lead
-        order = search.problem.orders_from_keys([wishes])[0]
+        releases[1:] = target_starts[1:] - target_starts[0] - self.lead
+        order = search.problem.orders_from_keys([target_starts])[0]
         _place(network, self.scheme, order, current.modes, releases, starts)
         broken = starts[network.sources] + current.lags > starts[network.targets]
         current.margins[:] = _FADE * current.margins + _TIGHTENING * self.unit * broken
@@ -105,15 +112,15 @@ class _Easing:
 
 
 @kernel
-def _ease(network: Network, lags: Floats, wishes: Floats) -> None:
+def _ease(network: Network, lags: Floats, target_starts: Floats) -> None:
     """The two ends of each lag that falls short give way by half, in sweeps to and fro."""
     for sweep in range(_PASSES):
         for number in range(len(lags)):
             arc = len(lags) - 1 - number if sweep & 1 else number
             source, target = network.sources[arc], network.targets[arc]
-            half = max(0.0, wishes[source] + lags[arc] - wishes[target]) / 2
-            wishes[source] -= half
-            wishes[target] += half
+            half = max(0.0, target_starts[source] + lags[arc] - target_starts[target]) / 2
+            target_starts[source] -= half
+            target_starts[target] += half
 
 
 @kernel

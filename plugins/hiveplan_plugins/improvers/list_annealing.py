@@ -32,7 +32,7 @@ from hiveplan.sgs import (
     reverse,
 )
 from hiveplan_plugins.improvers.moves import Moves, mutate, new_moves
-from hiveplan_plugins.improvers.turns import TURN, may_shorten
+from hiveplan_plugins.improvers.turns import TURN, may_shorten, weight_parameter
 
 _BROKEN = 1e9
 _NONE = 2**60
@@ -49,7 +49,7 @@ class _Penalty(State):
     price: float  # of a unit of excess
 
 
-class _Draft(NamedTuple):
+class _Solution(NamedTuple):
     """A schedule as both directions see it. One that breaks a lag has only its forward list."""
 
     orders: Ints2D
@@ -59,9 +59,9 @@ class _Draft(NamedTuple):
 
 
 class _Chain(NamedTuple):
-    current: _Draft
-    trial: _Draft
-    best: _Draft
+    current: _Solution
+    trial: _Solution
+    best: _Solution
     moves: Moves
     work: Floats2D  # by activity and mode
     penalty: _Penalty
@@ -74,7 +74,7 @@ def list_annealing(
     *,
     hottest: float = parameter(0.6, "First temperature, for durations of 1 to 10.", minimum=0),
     coldest: float = parameter(0.12, "Last temperature.", minimum=0),
-    weight: float = parameter(1.0, "Its claim on the improvers' turns.", minimum=0, late=True),
+    weight: float = weight_parameter(),
     plain_weight: float = parameter(1.0, "The same with no maximum lags.", minimum=0, late=True),
 ) -> Step | None:
     """Anneals the activity list and the modes, scheduling forwards and backwards in turn."""
@@ -106,11 +106,11 @@ def _new_chain(problem: Problem, rng: np.random.Generator) -> _Chain:
     size, unit = problem.size, time_unit(problem)
     # Lighter modes lead to shorter schedules sooner than the makespan alone can show.
     work = 0.5 * renewable_work(problem)
-    drafts = (_Draft(ints(2, size), ints(2, size), ints(size), _Score()) for _ in range(3))
+    solutions = (_Solution(ints(2, size), ints(2, size), ints(size), _Score()) for _ in range(3))
     return _Chain(
-        next(drafts),
-        next(drafts),
-        next(drafts),
+        next(solutions),
+        next(solutions),
+        next(solutions),
         new_moves(problem, rng),
         work,
         _Penalty(price=1.0),
@@ -128,7 +128,7 @@ def _adopt(problem: Problem, chain: _Chain, schedule: Schedule) -> None:
 
 
 @subroutine
-def _copy(target: _Draft, source: _Draft) -> None:
+def _copy(target: _Solution, source: _Solution) -> None:
     for way in range(2):
         copy_into(target.orders[way], source.orders[way])
     copy_into(target.modes, source.modes)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from hiveplan import Population, Search
+from collections.abc import Callable
+from typing import Any
+
+from hiveplan import Population, Search, parameter
 from hiveplan.kernels import Ints
+from hiveplan.protocols import Step
 
 # Activities placed in one turn, or work worth as much: about five milliseconds.
 TURN = 50_000
@@ -17,3 +21,12 @@ def may_shorten(search: Search) -> bool:
 def offered_modes(search: Search, offered: Population) -> Ints:
     """The offered candidate's modes, in the numbers of this search, which may be compact."""
     return search.express(offered.genes)[1][0]
+
+
+def weight_parameter() -> Any:
+    return parameter(1.0, "Its claim on the improvers' turns.", minimum=0, late=True)
+
+
+def weighted(step: Callable[[Population, int], float], weight: float) -> Step:
+    """The step, with the weight that it returns multiplied by the recipe's."""
+    return step if weight == 1 else lambda offered, effort: weight * step(offered, effort)

@@ -6,11 +6,11 @@ from hiveplan import Infeasible, Population, Schedule, Search, sound_for
 from hiveplan.protocols import Step
 from hiveplan_plugins.improvers.clause_generation.learner import GAVE_UP, REFUTED, SOLVED, Learner
 from hiveplan_plugins.improvers.coarse import coarse
-from hiveplan_plugins.improvers.turns import may_shorten, offered_modes
+from hiveplan_plugins.improvers.turns import may_shorten, offered_modes, weight_parameter
 
 
 @sound_for(capacity_changes=True, first_schedule=True)
-def clause_learning(search: Search) -> Step | str | None:
+def clause_learning(search: Search, *, weight: float = weight_parameter()) -> Step | str | None:
     """Looks for a shorter schedule near the best by propagation, and learns from each dead end.
 
     When none is left, the best is proven optimal, or the project infeasible.
@@ -24,7 +24,7 @@ def clause_learning(search: Search) -> Step | str | None:
     learner = Learner(problem)
     followed: Schedule | None = None
     # Maximum lags leave few schedules, which hampers the other searches and helps this one.
-    weight = 1.5 if problem.network.forward_count < len(problem.arcs) else 0.7
+    weight *= 1.5 if problem.network.forward_count < len(problem.arcs) else 0.7
 
     def step(offered: Population, effort: int) -> float:
         nonlocal followed

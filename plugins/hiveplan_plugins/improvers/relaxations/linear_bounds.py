@@ -16,7 +16,7 @@ from hiveplan_plugins.improvers.relaxations.energetic_reasoning import (
     energy_bound,
     rounded_up,
 )
-from hiveplan_plugins.improvers.turns import TURN, may_shorten
+from hiveplan_plugins.improvers.turns import TURN, may_shorten, weight_parameter, weighted
 
 # The tables grow with the square of these.
 _MOST_ACTIVITIES, _MOST_MODES = 600, 1200
@@ -35,6 +35,7 @@ def linear_bounds(
     fewest_activities: int = parameter(
         20, "Smaller projects are left to clause_learning, which closes them sooner.", minimum=0
     ),
+    weight: float = weight_parameter(),
 ) -> Step | None:
     """Proves lower bounds: by the work in intervals, a mix of modes, and sets that run together."""
     if not may_shorten(search) or not fewest_activities <= search.problem.size <= _MOST_ACTIVITIES:
@@ -51,7 +52,7 @@ def linear_bounds(
         search.charge(screened=cost)
         return next(turns, 0)
 
-    return step
+    return weighted(step, weight)
 
 
 def _proofs(search: Search) -> Iterator[float]:
