@@ -157,6 +157,7 @@ class TableSettings:
                 yield key, value
 
 
+@functools.lru_cache(maxsize=4096)
 def resource_key(name: str) -> str:
     return plain(name).rstrip(".")
 
