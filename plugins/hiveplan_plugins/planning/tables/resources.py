@@ -18,7 +18,7 @@ from hiveplan_plugins.planning.words import is_blank, says
 _AMOUNT = re.compile(r"-?[0-9.,]+ ?%?")
 _EITHER = re.compile(r" or |\|", re.IGNORECASE)
 # These also stand inside names, as in QA/QC, so they only part resources that are declared.
-_PERHAPS_EITHER = re.compile(r" (?:or|oder|ou|o|of|eller|lub) |[|/]", re.IGNORECASE)
+PERHAPS_EITHER = re.compile(r" (?:or|oder|ou|o|of|eller|lub) |[|/]", re.IGNORECASE)
 
 
 def add_supplies(table: Table) -> None:
@@ -82,7 +82,7 @@ def _choices(table: Table, item: Item) -> list[str]:
     declared = table.settings.declared
     if item.exact or table.in_format_1 or resource_key(item.name) in declared:
         return []
-    parts = [each.strip() for each in _PERHAPS_EITHER.split(item.name)]
+    parts = [each.strip() for each in PERHAPS_EITHER.split(item.name)]
     if not all(resource_key(each) in declared for each in parts):
         parts = [each.strip() for each in _EITHER.split(item.name)]
     return parts if all(parts) else []

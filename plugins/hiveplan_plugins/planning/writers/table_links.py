@@ -60,21 +60,26 @@ class LinkTexts:
         link = most or least
         assert link is not None
         named = link.calendar if self._terms.project.has_calendars else ""
-        lag = self._lag(least.lags, named) if least and _values(least.lags) != {0} else ""
+        name = self._terms.calendar(named) if _values(link.lags) != {0} or most else ""
+        stated = [_values(each.lags) for each in (least, most) if each]
+        mark = "e" * (name == ELAPSED and all(len(e) == 1 for e in stated) and stated[-1] != {0})
+        lag = self._lag(least.lags, named, mark) if least and stated[0] != {0} else ""
         tail = "+" * (lag[:1] not in ("", "-")) + lag
-        tail += f" max {self._lag(most.lags, named)}{'' if least else ' only'}" if most else ""
-        if tail and (name := self._terms.calendar(named)):
-            plainly = name == ELAPSED or (
-                re.fullmatch(r"\w+(?: \w+)*", name) and " on " not in f" {name} "
-            )
+        tail += (
+            f" max {self._lag(most.lags, named, mark)}{'' if least else ' only'}" if most else ""
+        )
+        if name and not mark:
+            plainly = re.fullmatch(r"\w+(?: \w+)*", name) and " on " not in f" {name} "
             tail += f" on {name if plainly else quoted(name)}"
         kind = link.kind if tail or link.kind != "FS" else ""
         return self.reference(self._bars[link.predecessor], kind) + tail
 
-    def _lag(self, lags: Lags, calendar: str) -> str:
+    def _lag(self, lags: Lags, calendar: str, mark: str) -> str:
         own = self._terms.project.own_calendar
         suffix = "" if own is None else "min" if own.unit == "minute" else own.unit[0]
-        texts = [[f"{self._terms.span(e, calendar):.15g}{suffix}" for e in row] for row in lags]
+        texts = [
+            [f"{self._terms.span(e, calendar):.15g}{mark}{suffix}" for e in row] for row in lags
+        ]
         return texts[0][0] if len(_values(lags)) == 1 else f"[{'/'.join(map(' '.join, texts))}]"
 
     def _spent(self, link: SpentLink, bar: Bar) -> Link:

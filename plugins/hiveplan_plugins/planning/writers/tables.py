@@ -14,6 +14,8 @@ from hiveplan import Mode, Result, limits
 from hiveplan.reading import ELAPSED
 from hiveplan.writing import Bar, Heading, StageView, csv_bytes, require_openpyxl, xlsx_bytes
 from hiveplan_plugins.planning.tables.exports import LASTING_FINISH, MORNING, PROJECT_END, WAITS
+from hiveplan_plugins.planning.tables.lists import ODD
+from hiveplan_plugins.planning.tables.resources import PERHAPS_EITHER
 from hiveplan_plugins.planning.words import is_blank, quoted, says
 from hiveplan_plugins.planning.writers.table_links import LinkTexts
 from hiveplan_plugins.planning.writers.table_settings import Cells, Terms, data_cells, setting_rows
@@ -63,7 +65,6 @@ _IF_FILLED = {
     "due": "Deadline",
     "resume": "Resume",
 }
-_ODD = re.compile(r'[,;\[\]\n"|/]| (?:or|oder|ou|o|of|eller|lub) ', re.IGNORECASE)
 
 
 def csv_table(result: Result, stage: str | None) -> tuple[bytes, list[str]]:
@@ -182,8 +183,12 @@ class ScheduleTable:
         own = stated.get("modes", [stated])[place]
         named = self._calendars(bar, mode)
         line: Line = {
-            "resources": _listed(self._uses(bar, place).items()),
-            "skills": _listed(mode.needs.items()),
+            "resources": ", ".join(
+                f"{_name(r)}[{n:.12g}]" for r, n in self._uses(bar, place).items()
+            ),
+            "skills": ", ".join(
+                f"{quoted(s) if ODD.search(s) else s}[{n}]" for s, n in mode.needs.items()
+            ),
             "calendar": ", ".join(_name(self._terms.calendar(each)) for each in named),
         }
         # Work in hand shows its whole length, and reading shrinks the range with what is left.
@@ -285,12 +290,9 @@ class ScheduleTable:
         return assignments[bar.number] if assignments else ()
 
 
-def _listed(amounts: Iterable[tuple[str, float]]) -> str:
-    return ", ".join(f"{_name(name)}[{amount:.12g}]" for name, amount in amounts)
-
-
 def _name(name: str) -> str:
-    return quoted(name) if _ODD.search(name) or is_blank(name) or says(name, "open") else name
+    odd = ODD.search(name) or PERHAPS_EITHER.search(name) or is_blank(name) or says(name, "open")
+    return quoted(name) if odd else name
 
 
 def _text(cell: object) -> str:
