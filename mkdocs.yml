@@ -54,6 +54,7 @@ nav:
       - task-tables.md
       - planning-files.md
       - Hiveplan's own plan files: plan-files.md
+      - calendars.md
       - stability.md
       - simulation.md
       - objectives.md

@@ -24,6 +24,7 @@ from hiveplan.arrays.scale import (
     renewable_work,
     time_step,
     time_unit,
+    work_step,
 )
 from hiveplan.arrays.slack import SlackWorkspace, compute_free_slack, compute_total_slack
 from hiveplan.arrays.supply import check_budgets, within_capacity
@@ -104,6 +105,7 @@ __all__ = [
     "uniform",
     "weigh_arcs",
     "within_capacity",
+    "work_step",
     "worked_by",
 ]
 

@@ -54,6 +54,7 @@ class Calendars(NamedTuple):
     totals: FixedInts = ints(0)  # the work done by then
     cycles: FixedInts = ints(0)
     cycle_work: FixedInts = ints(0)
+    last: int = 0  # the last period that has a date
     backwards: bool = False
     origin: Ints = ints(1)  # where the project's start lies, if time runs backwards
 
@@ -117,7 +118,8 @@ def build_calendars(
         "least_lags": least_lags,
         **_look_up_tables(listed),
     }
-    return Calendars(True, **{name: _fixed(table) for name, table in tables.items()})
+    fixed = {name: _fixed(table) for name, table in tables.items()}
+    return Calendars(True, **fixed, last=project.last_period)
 
 
 def relaxed_lags(

@@ -41,6 +41,18 @@ def time_step(problem: Problem) -> int:
     return math.gcd(*steps, problem.project.deadline or 0) or 1
 
 
+def work_step(problem: Problem) -> int:
+    """With several calendars, the most periods of which every duration is a multiple, or else 1.
+
+    Shifts can make periods short, but a plan in whole days is best moved by whole days.
+    """
+    if not problem.project.has_calendars:
+        return 1
+    return (
+        int(np.gcd.reduce(problem.network.durations[problem.network.calendars.of_modes > 0])) or 1
+    )
+
+
 def coarsened(problem: Problem, step: int) -> Problem:
     """The same durations, lags and capacities in periods of `step`, which divides `time_step`."""
     project = problem.project

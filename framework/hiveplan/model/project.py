@@ -10,6 +10,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from hiveplan import limits
 from hiveplan.errors import InputError, unknown_name
@@ -178,7 +179,15 @@ class Project:
             waits[arc.source] = max(waits[arc.source], time.longest_span(max(0, lag)))
         cycle = math.lcm(*(time.cycle for time in times))
         settled = max([*self.change_times, *(time.recurs_from for time in times)])
+        if max(spans) + max(waits) > self.last_period:
+            raise InputError("on their calendars, durations or lags run up to the year 9999")
         return settled + sum(spans) + sum(waits) + cycle * len(spans)
+
+    @property
+    def last_period(self) -> int:
+        """With several calendars, the last that a schedule may reach: its work needs dates."""
+        assert self.calendar is not None
+        return self.calendar.minutes_until(date(9980, 1, 1)) // self.calendar.period_minutes
 
     @functools.cached_property
     def change_times(self) -> tuple[int, ...]:

@@ -33,7 +33,7 @@ def introduction(simulation: Simulation) -> list[str]:
         else f"{count:,} scenario{'s' * (count > 1)} with the given durations.",
         _manner(simulation),
         f"On time means finished {'by' if clock.dated else 'within'} {deadline}.",
-        f"Times are in {'working ' * clock.dated}{clock.unit}s, "
+        f"Times are in {clock.span(0).removeprefix('0 ')}, "
         "and brackets hold 95% confidence intervals.",
     ]
     modes = (mode for activity in project.activities for mode in activity.modes)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiveplan import limits
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.paths import Paths, budget_excess, heads_for
 from hiveplan.arrays.working import arc_allows, finish_of, next_work
@@ -33,13 +32,12 @@ def screen_modes(network: Network, paths: Paths, modes: Ints2D, deadline: int, f
 
 @subroutine
 def _off_duty(network: Network, modes: Ints, starts: Ints) -> int:
-    """How many activities start in their time off, or only end once a fall of capacity does."""
+    """How many activities start in their time off, or end beyond all dates."""
     count = 0
     for activity in range(len(modes)):
         start, calendar = starts[activity], network.calendars.of_modes[activity, modes[activity]]
         count += next_work(network.calendars, calendar, start) != start
-        if len(network.change_times):
-            count += finish_of(network, activity, modes[activity], start) > limits.HORIZON
+        count += finish_of(network, activity, modes[activity], start) > network.calendars.last
     return count
 
 

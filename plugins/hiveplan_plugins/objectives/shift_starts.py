@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hiveplan import Population, Schedule, Search, sound_for
+from hiveplan.kernels import work_step
 from hiveplan.protocols import Step
 from hiveplan.sgs import place_from
 from hiveplan.traits import ObjectiveTraits
@@ -116,7 +117,10 @@ class _Descent:
         """It moves by its own working time. Only a move to later pushes others."""
         problem, releases = self._search.problem, self._starts.copy()
         time = problem.project.working_time(activity, self._modes[activity])
-        worked = max(0, time.worked(releases[activity]) + direction * self._stride)
+        step = problem.derived(work_step)
+        worked = max(
+            0, time.worked(releases[activity]) + direction * step * -(-self._stride // step)
+        )
         releases[activity] = time.time_of(worked)
         starts = place_from(problem, self._modes, self._starts, releases)
         if starts is None or starts == self._starts or starts[-1] > (self._search.deadline or 0):

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from hiveplan import Goal, Outcome, Problem, Schedule, StageRun
-from hiveplan.kernels import Floats
+from hiveplan.kernels import Floats, work_step
 from hiveplan.protocols import Policy
 from hiveplan.sgs import place_from
 from hiveplan.simulation import (
@@ -161,8 +161,9 @@ def _within_slack(problem: Problem, keeper: Keeper, wanted: list[int]) -> list[i
     starts = [*keeper.starts[:-1].tolist(), wanted[-1]]
     for activity, slack in enumerate(problem.slack([keeper.modes], [starts])[0].tolist()):
         time = problem.project.working_time(activity, keeper.modes[activity])
-        latest = time.time_of(time.worked(starts[activity]) + slack)
-        wanted[activity] = min(wanted[activity], latest)
+        delay = min(slack, time.between(starts[activity], wanted[activity]))
+        delay -= delay % problem.derived(work_step)
+        wanted[activity] = time.time_of(time.worked(starts[activity]) + delay)
     return place_from(problem, keeper.modes, starts, wanted) or starts
 
 
