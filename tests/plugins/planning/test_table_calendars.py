@@ -246,3 +246,13 @@ def test_a_result_stored_in_format_1_is_checked_as_its_table_was_read_then(tmp_p
     stored = {"format": 1, "stages": [stage], "project": {"sha256": then.digest}}
     (result := tmp_path / "result.json").write_text(json.dumps(stored))
     assert run("check", plan, result).status == 0
+
+
+def test_the_leave_of_someone_who_is_not_in_the_plan_is_no_holiday():
+    leave = [["Name", "Date"], ["Bo", date(2027, 6, 8)], ["Ann", date(2027, 6, 9)]]
+    project = workbook(Tasks=TASKS, Leave=leave)
+    assert (project.own_calendar.holidays, project.calendars["Ann"].holidays) == (
+        (),
+        (date(2027, 6, 9),),
+    )
+    assert project.warnings[0] == "row 'Bo 2027-06-08': on the sheet 'Leave' it is not used"

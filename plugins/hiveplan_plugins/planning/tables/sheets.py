@@ -36,8 +36,8 @@ def setting_rows(kind: str, rows: Sequence[Row], resources: Collection[str]) -> 
     if kind == "settings":
         return [row for row in filled if fold(row.cell(0)) != "setting"] or None
     place, roles = _header(filled)
-    if kind == "holidays":
-        return list(_holidays(filled, roles, resources)) or None
+    if kind in ("holidays", "leave"):
+        return list(_holidays(filled, roles, resources, for_all=kind == "holidays")) or None
     own, needed, cells_of = _KINDS[kind]
     if (
         not {"name", own} & roles.keys()
@@ -105,8 +105,10 @@ def _risk(record: Record, headings: Record) -> Iterator[Cells]:
     yield ("risk", record["name"], chance, record["tasks"], *delays) if whole else (record["name"],)
 
 
-def _holidays(rows: list[Row], roles: dict[str, int], resources: Collection[str]) -> Iterator[Row]:
-    """Every date is a holiday, or a day off of the resource in its row."""
+def _holidays(
+    rows: list[Row], roles: dict[str, int], resources: Collection[str], *, for_all: bool
+) -> Iterator[Row]:
+    """A date is a day off of the resource in its row, or else perhaps a holiday `for_all`."""
     begun = False
     for row in rows:
         days = [each for each in row.cells if _is_dated(each)]
@@ -114,10 +116,10 @@ def _holidays(rows: list[Row], roles: dict[str, int], resources: Collection[str]
         days = [" to ".join(ends)] if all(map(_is_dated, ends)) else days
         named = (each for each in row.cells if resource_key(each) in resources)
         who = row.cell(roles.get("who")) or next(named, "")
-        if days:
+        if days and (who or for_all):
             label = ("days off", who) if who and not says(who, "all") else ("holidays",)
             yield Row(row.line, (*label, *days))
-        elif begun:
+        elif begun or days:
             yield Row(row.line, (" ".join(filter(None, row.cells)),))
         begun = begun or bool(days)
 
