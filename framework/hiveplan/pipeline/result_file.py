@@ -28,8 +28,11 @@ from hiveplan.model.teams import Assignment
 from hiveplan.model.unlimited import without_resources
 from hiveplan.pipeline.result import RESULT_FORMAT, Result, Status
 
-_FORMER_READING = "this result was made without the dates and the progress in the file"
 _OF_A_SCHEDULE = ("makespan", "modes", "starts", "assignments", "links", "genes")
+_FORMER_READING = (
+    "an earlier release made this result, without the dates, progress or calendars that it could "
+    "not keep"
+)
 _DERIVED = ("finishes", "start_dates", "finish_dates", "time_frame_dates")
 _DEPARTURES = ("resources_ignored", "capacities", "deadlines_moved")
 _Time = Annotated[int, pydantic.Field(ge=-limits.LATEST_START, le=limits.LATEST_START)]
@@ -157,13 +160,12 @@ class StoredResult(pydantic.BaseModel, defer_build=True):
         with contextlib.suppress(InputError):
             project = with_deadlines_moved(project, self.deadlines_moved)
             project = with_capacities(project, self.capacities)
-        if self.resources_ignored:
-            return without_resources(project)
-        digest, formerly = self.project and self.project.sha256, project.record.formerly
-        if digest and formerly and digest != project.digest:
-            with contextlib.suppress(InputError):
-                if (former := formerly()).digest == digest:
-                    return replace(former, warnings=(_FORMER_READING,))
+        solved = without_resources if self.resources_ignored else lambda each: each
+        digest, former, project = self.project and self.project.sha256, project, solved(project)
+        with contextlib.suppress(InputError):
+            while digest and digest != project.digest and former.record.formerly:
+                if solved(former := former.record.formerly()).digest == digest:
+                    return replace(solved(former), warnings=(_FORMER_READING,))
         return project
 
     def is_for(self, project: Project) -> bool:

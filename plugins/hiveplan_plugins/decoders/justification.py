@@ -8,7 +8,7 @@ from hiveplan import Search, parameter, sound_for
 from hiveplan.kernels import Ints, Ints2D, time_unit
 from hiveplan.modes import price_modes, weigh_modes
 from hiveplan.protocols import Request
-from hiveplan.sgs import make_pass
+from hiveplan.sgs import make_pass, place_from
 
 _UNLIMITED = 2**62
 # Each further pass gains about this share of what the last one did.
@@ -103,6 +103,14 @@ class _Passes:
 
     def finish_early(self, rows: Ints) -> None:
         self._make(rows[self._late[rows]][: self._affordable - self.made], backwards=False)
+        problem, _, modes, starts = self._batch
+        if problem.project.has_calendars and problem.has_time_windows:
+            # One forward pass may break a lag, which leaves its row late.
+            for row in rows[: self._affordable - self.made]:
+                early = place_from(problem, modes[row], starts[row], np.zeros_like(starts[row]))
+                self.made += 1
+                if early and early[-1] <= starts[row, -1]:
+                    starts[row] = early
 
     def _make(self, rows: Ints, backwards: bool) -> None:
         make_pass(*self._batch, rows, backwards, self.unmoved)

@@ -8,7 +8,7 @@ from hiveplan import Calendar, InputError
 from hiveplan.reading import ELAPSED, day_axis
 from hiveplan_plugins.planning.calendars import ALWAYS
 from hiveplan_plugins.planning.outline import Outline
-from hiveplan_plugins.planning.parts import SupplyChange, Task, TaskLink
+from hiveplan_plugins.planning.parts import SupplyChange, TaskLink
 from hiveplan_plugins.planning.plan import Plan
 
 _DAY = 24 * 60
@@ -21,28 +21,6 @@ _STARTS = (
     "resume",
 )
 _FINISHES = ("latest_finish", "stated_finish", "actual_finish", "due")
-
-
-def settle_elapsed(plan: Plan) -> None:
-    """Clock minutes count on the calendar that always works. Without dates they are averaged."""
-
-    def averaged(minutes: int, task: Task) -> int:
-        plan.warn(task.name, "with no start date, an elapsed week counts as one working week")
-        return round(minutes * plan.calendar.minutes_in("week") / (7 * _DAY))
-
-    dated = plan.calendar.start is not None
-    for task in plan.tasks.values():
-        for mode in (mode for mode in task.modes if mode.elapsed):
-            if dated:
-                mode.calendars, task.ignores_resource_calendars = (ELAPSED,), True
-            else:
-                mode.estimates = [averaged(each, task) for each in mode.estimates]
-                mode.calendars = ()
-    for link in (link for link in plan.links if link.elapsed):
-        if dated:
-            link.calendar = ELAPSED
-        else:
-            link.lag = averaged(link.least_lag, link.successor)
 
 
 def settle_axis(plan: Plan, outline: Outline) -> None:

@@ -16,8 +16,9 @@ from hiveplan.reading import (
     longest_period,
     unknown_name,
 )
-from hiveplan_plugins.planning.axis import settle_axis, settle_elapsed
+from hiveplan_plugins.planning.axis import settle_axis
 from hiveplan_plugins.planning.dating import Dating, date_tasks
+from hiveplan_plugins.planning.dating.format_1 import mark_elapsed
 from hiveplan_plugins.planning.outline import Outline
 from hiveplan_plugins.planning.parts import (
     Lag,
@@ -37,7 +38,8 @@ _FIRST_CONFLICTS = 3
 def build_project(plan: Plan, *, add_ends: bool = True) -> Project:
     for name in plan.repeated:
         plan.tasks[name].name = numbered(plan.tasks[name])
-    settle_elapsed(plan)
+    if plan.in_format_1:
+        mark_elapsed(plan)
     outline = Outline(list(plan.tasks.values()), plan.links, plan.warn)
     for task in outline.leaves:
         _check_modes(task)
@@ -135,7 +137,7 @@ def _with_lasting_finishes(project: Project, outline: Outline) -> Project:
 def _outturn(plan: Plan, task: Task) -> tuple[int, int] | None:
     """Its planned and its actual duration, before dating puts the one for the other."""
     mode, start, finish = task.modes[task.begun_mode or 0], task.actual_start, task.actual_finish
-    if start is None or finish is None or finish < start or mode.elapsed or not mode.duration:
+    if start is None or finish is None or finish < start or not mode.duration:
         return None
     return task.planned or mode.duration, plan.working_time(task, mode).between(start, finish)
 

@@ -75,7 +75,7 @@ class TaskMode:
     name: str = ""
     data: Data = field(default_factory=dict)
     elapsed: bool = False
-    """Whether the estimates count minutes on the clock, nights and days off included."""
+    """In format 1 only: whether the estimates still count minutes on the clock."""
     calendars: tuple[str, ...] = ()
     """Any that take the place of the task's. It works when they all do."""
     needs: dict[str, int] = field(default_factory=dict)
@@ -152,7 +152,7 @@ class TaskLink:
     lag: Lag | None = 0
     max_lag: Lag | None = None
     elapsed: bool = False
-    """Whether the lag counts minutes on the clock, nights and days off included."""
+    """In format 1 only: whether the lag still counts minutes on the clock."""
     implied: bool = False
     """Whether it stands for links through a task that is left out."""
     calendar: str = ""

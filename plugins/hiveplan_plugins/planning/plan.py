@@ -46,6 +46,8 @@ class Plan(Calendars):
     settles_conflicts: bool = False
     dates_ignore_days_off: bool = False
     """Whether the file's own dates were worked out without its resources' calendars."""
+    in_format_1: bool = False
+    """Whether it is read for a result in format 1, which knew only one calendar."""
     soft_dues: bool = False
     soft_deadline: bool = False
     weight: float = 1

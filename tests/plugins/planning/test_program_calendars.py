@@ -105,6 +105,12 @@ def test_a_milestone_may_end_its_own_week_but_waits_after_that(hours, day):
     assert days(planned(document(*tasks, rest=calendars(EVERY_DAY))))["Ready"] == f"{day} {day}"
 
 
+def test_with_links_into_finishes_every_task_still_starts_as_early_as_it_can():
+    long = task(1, "Long", 400, CalendarUID=2)
+    tasks = task(2, "A", 8), task(3, "B", 40, after(2, 0, 48000)), task(4, "C", 80, after(3, 0))
+    assert days(planned(document(long, *tasks, rest=calendars(EVERY_DAY))))["A"] == "03-01 03-01"
+
+
 @needs_java
 @pytest.mark.parametrize("to", ["MSPDI", "XER", "PMXML"])
 @pytest.mark.parametrize("seed", [0, 1])

@@ -37,8 +37,8 @@ def test_link_types_and_lag_units():
         ("A", "E", "FS", 2),
     }
     assert (project.calendar.period_minutes, project.warnings) == (120, ())
-    # Two days on the clock from Thursday evening end on Saturday.
-    assert quickly(project, "makespan").rows()[-1]["finish"] == datetime(2027, 3, 6, 17)
+    # Two days on the clock from Thursday evening end on Saturday, so it waits for Monday.
+    assert quickly(project, "makespan").rows()[-1]["finish"] == datetime(2027, 3, 8, 8)
 
 
 def test_links_and_constraints_of_summaries_pass_to_their_subtasks():

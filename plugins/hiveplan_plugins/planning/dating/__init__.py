@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from hiveplan import InputError
 from hiveplan.reading import StatedFinish
+from hiveplan_plugins.planning.dating.format_1 import convert_elapsed
 from hiveplan_plugins.planning.dating.loads import keep_dates_that_fit, overloaded
 from hiveplan_plugins.planning.dating.plain import PlainPlan, in_order
 from hiveplan_plugins.planning.dating.progress import keep_begun_mode, place_progress
@@ -74,6 +75,7 @@ def _placed(plan: Plan, outline: Outline) -> PlainPlan:
 
 def _place(plain: PlainPlan, task: Task) -> None:
     plain.open_window(task)
+    convert_elapsed(plain, task)
     if task.started:
         place_progress(plain, task)
     else:
@@ -89,6 +91,7 @@ def _place(plain: PlainPlan, task: Task) -> None:
 def _has_dates(plan: Plan, outline: Outline) -> bool:
     return (
         plan.settles_conflicts
+        or plan.in_format_1
         or (plan.status, plan.stated_finish) != (None, None)
         or any(
             task.started

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from hiveplan.reading import WorkingTime
+from hiveplan.reading import ELAPSED, WorkingTime
 from hiveplan_plugins.planning.outline import Outline
 from hiveplan_plugins.planning.parts import Task, TaskLink
 from hiveplan_plugins.planning.plan import Plan
@@ -135,14 +135,13 @@ class PlainPlan:
         """It waits for the next morning, or else it is free to fall at any time."""
         time, links = self.time(task), self.links_into(task)
         reached = max([earliest, *(self.allowed(link, 0) for link in links)])
-        as_filed = reached == task.stated_start
-        if not (time.between(reached - 1, reached) or (as_filed and not task.morning)):
-            task.morning = True
-            return
-        task.modes[0].calendars = ()
-        if not as_filed:
-            drivers = (k for k in links if not k.lag and self.allowed(k, 0) == reached)
-            task.morning = any(k.kind[0] == "S" or k.predecessor.morning for k in drivers)
+        if reached != task.stated_start:
+            drivers = (k for k in links if self.allowed(k, 0) == reached)
+            unbroken = (k for k in drivers if not k.lag or k.calendar == ELAPSED)
+            task.morning = any(k.kind[0] == "S" or k.predecessor.morning for k in unbroken)
+            task.morning |= not time.between(reached - 1, reached)
+        if not task.morning:
+            task.modes[0].calendars = ()
 
     def _keep_wait(self, task: Task, work: int) -> int:
         """Hold a task that the file starts later than it must. Returns the start to keep."""
@@ -226,8 +225,8 @@ class PlainPlan:
 def _grain(plan: Plan, outline: Outline) -> int:
     """The longest time of which the plan's durations and lags are multiples."""
     unit = plan.calendar.minutes_in("day" if plan.unit in (None, "period") else plan.unit)
-    modes = [mode for task in outline.leaves for mode in task.modes]
-    lags = [link.least_lag for link in outline.links]
+    modes = [mode for task in outline.leaves for mode in task.modes if not mode.elapsed]
+    lags = [link.least_lag for link in outline.links if not link.elapsed]
     return math.gcd(unit, plan.resolution, *lags, *(e for mode in modes for e in mode.estimates))
 
 

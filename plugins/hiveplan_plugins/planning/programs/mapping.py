@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
 
@@ -39,13 +41,21 @@ _LATE_IF_FREE = "as late as possible, which is kept only when resources are igno
 
 
 def project_from(saved: SavedFile) -> Project:
+    with within_the_years():
+        return build_project(Mapping(saved).plan)
+
+
+@contextlib.contextmanager
+def within_the_years() -> Iterator[None]:
     try:
-        return build_project(_Mapping(saved).plan)
+        yield
     except OverflowError:
         raise InputError("a date lies outside the years 1 to 9999") from None
 
 
-class _Mapping:
+class Mapping:
+    """`tasks` holds the plan's tasks by their keys in the file."""
+
     def __init__(self, saved: SavedFile) -> None:
         self._saved, self._time = saved, FileCalendars(saved)
         self.plan = plan = Plan(saved.name, settles_conflicts=saved.settles_conflicts)
@@ -55,7 +65,7 @@ class _Mapping:
             plan.warn(name, cause, kind)
         names = task_names(saved)
         self._rows = {each.key: each for each in saved.tasks}
-        self._tasks: dict[str, Task] = {}
+        self.tasks: dict[str, Task] = {}
         deeper = [after.level for after in saved.tasks[1:]]
         self._summaries = {
             row.key for row, below in zip(saved.tasks, deeper, strict=False) if below > row.level
@@ -66,16 +76,16 @@ class _Mapping:
             if row.spanning:
                 plan.warn(name, "it only spans other work, so it is left out with its links")
                 continue
-            self._tasks[row.key] = Task(name, row.line, row.id, row.level, wbs=row.wbs)
-            self._tasks[row.key].project = projects.get(row.project, "")
+            self.tasks[row.key] = Task(name, row.line, row.id, row.level, wbs=row.wbs)
+            self.tasks[row.key].project = projects.get(row.project, "")
             with at(row.line, f"task '{name}'"):
-                self._describe(row, self._tasks[row.key])
-            plan.add_task(self._tasks[row.key])
-        self._supplies = Supplies(plan, saved, self._calendars, self._tasks)
-        for key, task in self._tasks.items():
+                self._describe(row, self.tasks[row.key])
+            plan.add_task(self.tasks[row.key])
+        self._supplies = Supplies(plan, saved, self._calendars, self.tasks)
+        for key, task in self.tasks.items():
             with at(task.line, f"task '{task.name}'"):
                 self._fit_to_dates(self._rows[key], task)
-        for key, task in self._tasks.items():
+        for key, task in self.tasks.items():
             for link in self._rows[key].links:
                 with at(link.line, f"task '{task.name}'"):
                     self._add_link(link, self._rows[key], task)
@@ -249,11 +259,12 @@ class _Mapping:
                     f"unknown predecessor: no other task has the UID '{link.predecessor}'"
                 )
             self.plan.warn(task.name, "a link from a task that is not in the file is not used")
-        elif predecessor := self._tasks.get(link.predecessor):
+        elif predecessor := self.tasks.get(link.predecessor):
             lag, key = self._time.lag_of(link, before, row)
             minutes = self.plan.whole_minutes(Fraction(round(lag, 3)), task.name)
             added = TaskLink(predecessor, task, link.line, link.kind, minutes)
-            if minutes:
-                added.elapsed = key is None
-                added.calendar = "" if key is None else self._calendars.name(key)
+            if minutes and key is None:
+                added.lag, added.calendar = self._calendars.elapsed(minutes, task)
+            elif minutes:
+                added.calendar = self._calendars.name(key or "")
             self.plan.add_link(added)

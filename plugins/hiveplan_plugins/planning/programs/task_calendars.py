@@ -53,11 +53,19 @@ class TaskCalendars:
             self._names[calendar] = name
         return self._names[calendar]
 
+    def elapsed(self, minutes: int, task: Task) -> tuple[int, str]:
+        """Clock minutes, and the calendar that counts them."""
+        if self._plan.calendar.start:
+            return minutes, ELAPSED
+        self._plan.warn(task.name, "with no start date, an elapsed week counts as a working week")
+        return round(minutes * self._plan.calendar.minutes_in("week") / (7 * 24 * 60)), ""
+
     def choose(self, row: SavedTask, task: Task, crew: Crew) -> None:
         """Where the rule leaves a choice, the file's dates make it."""
         mode, own = task.modes[0], self.name(row.calendar)
         if row.elapsed and mode.duration:
-            mode.elapsed, mode.calendars, task.ignores_resource_calendars = True, (ELAPSED,), True
+            mode.estimates[0], name = self.elapsed(mode.duration, task)
+            mode.calendars, task.ignores_resource_calendars = (name,), True
             return
         named = [own] if self.knows(row.calendar) and row.works_by == "both" else []
         ruled = (*named, *crew.calendars) if crew.calendars else (own,)

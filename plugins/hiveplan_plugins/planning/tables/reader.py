@@ -120,7 +120,7 @@ def _read(table: Table, name: str, decimal: str, epoch: date) -> Project:
         apply_rules("cells", table)
     settings = table.settings.settings
     table.notation = begin_plan(name, settings, decimal, table.date_texts(), epoch)
-    table.notation.language = language
+    table.notation.language, table.notation.plan.in_format_1 = language, table.in_format_1
     with at(table.header.line):
         if table.exported:
             drop_results(table)
