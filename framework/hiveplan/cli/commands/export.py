@@ -22,7 +22,7 @@ def command(
     result: options.ResultFile,
     outputs: Annotated[
         list[Path],
-        typer.Argument(metavar="OUT...", help=".csv, .xlsx, .xml or .svg files.", readable=False),
+        typer.Argument(metavar="OUT...", help="Such as .csv, .xml, .xer or .svg.", readable=False),
     ],
     stage: Annotated[
         str | None, typer.Option(metavar="NAME", help="The stage to export. Default: the last.")
@@ -39,7 +39,7 @@ def command(
     columns: options.Columns = None,
     plugins: options.PluginFiles = None,
 ) -> None:
-    """Write a stored result's schedule as CSV, XLSX, Project XML or a Gantt chart.
+    """Write a stored result's schedule as a table, a planning file or a Gantt chart.
 
     For a portfolio, list all its files before the result.
     """

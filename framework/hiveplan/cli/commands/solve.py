@@ -74,7 +74,7 @@ def command(
         typer.Option(
             "--export",
             metavar="OUT",
-            help="Write the schedule as .csv, .xlsx, .xml (Project), .svg, .json or a plugin's.",
+            help="Write the schedule as .csv, .xlsx, .xml, .xer, .pmxml, .svg, .json or others.",
             readable=False,
         ),
     ] = None,

@@ -114,7 +114,7 @@ def _flatten_lag(
 
 def _add_days_off(mapping: Mapping, saved: SavedFile, time: FileCalendars) -> dict[Task, int]:
     """Returns by how much they lengthened tasks in the file."""
-    plan, away, pauses = mapping.plan, dict[str, Runs](), {}
+    plan, away, pauses = mapping.plan, dict[str, Runs](), dict[Task, int]()
     rows = {row.key: row for row in saved.tasks}
     stated = {task: round(rows[key].duration or 0) for key, task in mapping.tasks.items()}
     for resource, name in zip(

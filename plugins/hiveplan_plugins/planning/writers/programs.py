@@ -25,7 +25,7 @@ def xml(result: Result, stage: str | None) -> Written:
 
 
 def xer(result: Result, stage: str | None) -> Written:
-    """Primavera XER. Needs the extra `mpxj`."""
+    """Primavera XER, by the extra `mpxj`. A plan read from P6 keeps all but its dates."""
     return _written(result, stage, XER)
 
 
