@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from hiveplan.jit.cache import cache_folder
 from tests.support.cli import in_a_process
 from tests.support.samples import MULTI
 from tests.support.shared import CHECKOUT
@@ -52,7 +53,12 @@ def machine(tmp_path_factory):
     folder = tmp_path_factory.mktemp("machine")
     # Permission bits do not bind root, but nobody can make a folder below a file.
     (folder / "home").touch()
-    (folder / "tmp").mkdir()
+    (cache := folder / "tmp" / f"hiveplan-{os.getuid()}").mkdir(0o700, parents=True)
+    # Kernels are filed under a digest of their code, so those that the suite has compiled serve
+    # here too. Those for paths are held back, for both processes to compile at once.
+    for kernel in cache_folder().glob("*.kernel"):
+        if "path" not in kernel.name:
+            shutil.copy(kernel, cache)
     return folder
 
 
@@ -105,7 +111,7 @@ def test_a_read_only_installation_from_the_wheel_starts_twice_at_once(wheel, mac
         for path, mode in modes.items():
             path.chmod(mode)
     assert installed_files(machine / "env") == list(modes)
-    assert list(machine.glob("tmp/hiveplan-*/*.kernel"))
+    assert list(machine.glob("tmp/hiveplan-*/*path*.kernel"))
 
 
 def test_an_installation_from_a_git_url(sources, machine):

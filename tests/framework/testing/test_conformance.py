@@ -1,5 +1,6 @@
 """Every built-in passes, and each check catches a plugin with its fault."""
 
+import contextlib
 import random
 import threading
 import time
@@ -11,6 +12,7 @@ from hiveplan.components.registry import COMPONENT_KINDS, Component, Registry
 from hiveplan.testing import assert_conforms, check_plugin, checks
 from hiveplan.testing.suite import findings
 from tests.support.cli import hiveplan
+from tests.support.java import needs_java, shared_java
 from tests.support.samples import MULTI
 
 
@@ -20,7 +22,8 @@ from tests.support.samples import MULTI
 def test_every_built_in_conforms(component):
     if component.name == "cpsat":
         pytest.importorskip("ortools")
-    assert_conforms(component.name, component.kind)
+    with shared_java() if not needs_java.args[0] else contextlib.nullcontext():
+        assert_conforms(component.name, component.kind)
 
 
 def climber(pick=lambda search, members: members.costs.argmin(), size=10):
