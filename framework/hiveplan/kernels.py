@@ -50,7 +50,7 @@ from hiveplan.jit.arrays import (
     ints,
 )
 from hiveplan.jit.chance import below, gumbel_noise, random_stream, uniform
-from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.compiler import inline, kernel, simd_kernel, subroutine
 from hiveplan.jit.loops import copy_into, fill, sort_by
 from hiveplan.jit.state import State
 
@@ -95,6 +95,7 @@ __all__ = [
     "next_work",
     "random_stream",
     "renewable_work",
+    "simd_kernel",
     "slack_workspace",
     "sort_by",
     "start_allowed",

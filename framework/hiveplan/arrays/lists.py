@@ -9,7 +9,7 @@ import numpy as np
 
 from hiveplan.arrays.network import Network
 from hiveplan.jit.arrays import FixedInts, Floats, Floats2D, Ints, Ints2D, ints
-from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.compiler import inline, kernel, simd_kernel, subroutine
 from hiveplan.jit.loops import fill
 
 _REMEMBERED_LISTS = 1 << 13
@@ -109,7 +109,7 @@ def new_list_memo(size: int) -> ListMemo:
     return ListMemo(scrambled >> 2 * size.bit_length(), ints(_REMEMBERED_LISTS), ints(size))
 
 
-@kernel
+@simd_kernel
 def are_candidates(network: Network, memo: ListMemo, orders: Ints2D, modes: Ints2D) -> bool:
     size = len(memo.places)
     for row in range(len(orders)):

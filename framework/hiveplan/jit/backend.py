@@ -56,6 +56,7 @@ def build(kernel: Annotated, entry: Entry) -> Callable[..., Any]:
     with global_compiler_lock, heeding_interruptions(), _without_garbage_collection():
         library = _KernelLibrary(cpu_target.target_context.codegen(), entry.name)
         library.enable_object_caching()
+        library.vectorised = kernel.vectorised
         compiled = _compile(renamed(kernel.function, entry.name), kernel.hints, flags, library)
         # Code that holds an address is of no use to another process.
         if not library.has_dynamic_globals:
@@ -119,11 +120,13 @@ class _SubroutineLibrary(_Library):
 
 
 class _KernelLibrary(_Library):
+    vectorised = False
+
     def _optimize_final_module(self) -> None:
         """One round of optimisation, in place of numba's three."""
         options = binding.create_pipeline_tuning_options(speed_level=2)
-        # The kernels' loops are too short to gain from these.
-        options.loop_vectorization = options.slp_vectorization = False
+        # Most kernels' loops are too short to gain from these.
+        options.loop_vectorization, options.slp_vectorization = self.vectorised, False
         options.loop_unrolling = options.loop_interleaving = False
         passes = binding.create_pass_builder(self._codegen._tm, options)
         passes.getModulePassManager().run(self._final_module, passes)

@@ -50,6 +50,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, made)
 
 
+def simd_kernel(function: Function) -> Function:
+    """A `kernel` whose loops become vector instructions, which pays if they run over whole rows."""
+    made: Any = kernel(function)
+    made.vectorised = True
+    return cast(Function, made)
+
+
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call. Called from Python, it runs uncompiled."""
     return cast(Function, _Subroutine(function, inlined=False))

@@ -30,7 +30,7 @@ _SETTINGS_WITHOUT_EFFECT = {"NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_THREA
 class Annotated:
     """A function to compile, with the types of its arguments."""
 
-    inlined = False
+    inlined = vectorised = False
 
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(typing.cast(Any, self), function)
@@ -45,7 +45,7 @@ class Annotated:
     def facts(self) -> list[str | Annotated]:
         """Taken once, because compiled code keeps the values that its constants first had."""
         function = self.function
-        heading = f"{function.__module__}.{function.__qualname__} {self.inlined}"
+        heading = f"{function.__module__}.{function.__qualname__} {self.inlined} {self.vectorised}"
         return [heading, *map(_type_facts, self.hints), *_function_facts(function, set())]
 
     def with_callees(self) -> list[Annotated]:

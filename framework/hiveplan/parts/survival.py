@@ -11,7 +11,7 @@ import numpy as np
 from hiveplan.arrays.problem import Problem
 from hiveplan.arrays.scale import time_step
 from hiveplan.jit.arrays import Ints, Ints2D, ints
-from hiveplan.jit.compiler import inline, kernel
+from hiveplan.jit.compiler import inline, simd_kernel
 from hiveplan.search.diversity import mean_duration
 from hiveplan.search.population import Population
 
@@ -60,7 +60,7 @@ def _are_close(starts: Ints2D, modes: Ints2D, one: int, other: int, unit: int, m
     return distance <= most
 
 
-@kernel
+@simd_kernel
 def _pass_over(
     starts: Ints2D,
     modes: Ints2D,

@@ -14,7 +14,7 @@ from hiveplan.arrays.lists import are_candidates, new_list_memo
 from hiveplan.components.choices import label
 from hiveplan.errors import PluginError
 from hiveplan.jit.arrays import Floats, Ints, Ints2D, ints
-from hiveplan.jit.compiler import kernel
+from hiveplan.jit.compiler import simd_kernel
 from hiveplan.jit.loops import copy_into
 from hiveplan.protocols import Candidates, Genes, Operator, SearchSetup
 from hiveplan.search.features import setting
@@ -167,7 +167,7 @@ class _Move:
             orders[:], modes[:] = checked
 
 
-@kernel
+@simd_kernel
 def _put_back(
     new_orders: Ints2D, new_modes: Ints2D, rows: Ints, orders: Ints2D, modes: Ints2D
 ) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hiveplan.arrays.network import Network
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Ints, Ints2D, ints
-from hiveplan.jit.compiler import kernel, subroutine
+from hiveplan.jit.compiler import simd_kernel, subroutine
 
 _DIGIT_BITS = 11
 _DIGITS = 1 << _DIGIT_BITS
@@ -77,7 +77,7 @@ def sort_by_times(sorter: Sorter, order: Ints) -> None:
         shift += _DIGIT_BITS
 
 
-@kernel
+@simd_kernel
 def _sort_lists(
     network: Network,
     sorter: Sorter,

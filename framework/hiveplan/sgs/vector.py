@@ -11,7 +11,7 @@ import numpy as np
 
 from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import FixedInts2D, Ints, Ints2D, ints
-from hiveplan.jit.compiler import inline, kernel, subroutine
+from hiveplan.jit.compiler import inline, simd_kernel, subroutine
 from hiveplan.sgs.directions import is_reversible
 from hiveplan.sgs.lists import Sorter, new_sorter, sort_by_times
 from hiveplan.sgs.period_profile import (
@@ -114,7 +114,7 @@ def _place_list(scheme: VectorScheme, order: Ints, modes: Ints, backwards: bool)
     return end
 
 
-@kernel
+@simd_kernel
 def vector_passes(
     scheme: VectorScheme,
     orders: Ints2D,

@@ -14,11 +14,13 @@ from hiveplan.kernels import (
     Floats2D,
     Ints,
     Ints2D,
+    below,
     fill,
     inline,
     ints,
     kernel,
     random_stream,
+    simd_kernel,
     subroutine,
     time_step,
     uniform,
@@ -39,9 +41,12 @@ class Peak:
         _SHORTEST, "Least length of the window, as a share of the makespan.", minimum=0, maximum=1
     )
     longest: float = parameter(_LONGEST, "Its greatest length.", minimum=0, maximum=1)
+    draws: int = parameter(0, "x", late=True)
 
     def __call__(self, search: Search, mothers: Population, fathers: Population) -> Candidates:
-        return peak(search, mothers, fathers, shortest=self.shortest, longest=self.longest)
+        return peak(
+            search, mothers, fathers, shortest=self.shortest, longest=self.longest, draws=self.draws
+        )
 
 
 def peak(
@@ -51,6 +56,7 @@ def peak(
     *,
     shortest: float = _SHORTEST,
     longest: float = _LONGEST,
+    draws: int = 0,
 ) -> Candidates:
     """The mother's schedule, with the window of time in which the father gets most more work done.
 
@@ -60,7 +66,7 @@ def peak(
     shares = search.rng.uniform(min(shortest, longest), max(shortest, longest), len(mothers))
     mother, father = _parent(search, mothers), _parent(search, fathers)
     work, stream = search.problem.derived(_workload), random_stream(search.rng)
-    _cross(work, *mother, *father, shares, stream)
+    _cross(work, *mother, *father, shares, draws, stream)
     return mother[:2]
 
 
@@ -124,7 +130,7 @@ def _parent(search: Search, members: Population) -> tuple[Ints2D, Ints2D, Ints2D
 
 class _Workload(NamedTuple):
     durations: FixedInts2D
-    loads: Floats2D  # by activity and mode, the sum of its shares of the capacities
+    loads: Floats2D  # by activity and mode, its work in each period
     step: int
     lead: Floats  # by slice, how much more work the father has done before it
     taken: Ints
@@ -133,7 +139,10 @@ class _Workload(NamedTuple):
 
 def _workload(problem: Problem) -> _Workload:
     network, scratch = problem.network, (ints(problem.size), ints(problem.size + 1))
-    loads = (network.demands / np.maximum(network.capacities, 1)).sum(axis=2)
+    shares = (network.demands / np.maximum(network.capacities, 1)).sum(axis=2)
+    # An activity's work is the same in any mode, or a wasteful one would count as progress.
+    work = np.mean(shares * network.durations, axis=1, where=problem.usable_modes, keepdims=True)
+    loads = work / np.maximum(network.durations, time_step(problem))
     return _Workload(network.durations, loads, time_step(problem), np.zeros(_SLICES + 2), *scratch)
 
 
@@ -153,14 +162,15 @@ def _add_load(work: _Workload, times: Ints, modes: Ints, scale: float, sign: flo
 
 
 @subroutine
-def _best_window(lead: Floats, slices: int, length: int, stream: Ints) -> int:
+def _best_window(lead: Floats, slices: int, length: int, draws: int, stream: Ints) -> int:
     """The first slice of the window in which the father gains most. Ties fall at random."""
     load = 0.0
     for piece in range(1, slices + 1):
         load += lead[piece]
         lead[piece] = lead[piece - 1] + load
     best, most = 0, -np.inf
-    for first in range(slices - length + 1):
+    for draw in range(draws if draws else slices - length + 1):
+        first = below(stream, slices - length + 1) if draws else draw
         gain = lead[first + length] - lead[first] + 1e-6 * uniform(stream)
         if gain > most:
             best, most = first, gain
@@ -187,7 +197,7 @@ def _graft(work: _Workload, mother: Ints, father: Ints, first: int, last: int) -
         mother[place] = father[place] if first <= place < last else child[place]
 
 
-@kernel
+@simd_kernel
 def _cross(
     work: _Workload,
     orders: Ints2D,
@@ -197,6 +207,7 @@ def _cross(
     fathers_modes: Ints2D,
     fathers_starts: Ints2D,
     shares: Floats,
+    draws: int,
     stream: Ints,
 ) -> None:
     """The children take their mothers' places in the first two arrays."""
@@ -210,7 +221,7 @@ def _cross(
         _add_load(work, times, fathers_modes[row], scale, 1.0)
         _add_load(work, starts[row], modes[row], scale, -1.0)
         length = max(1, int(shares[row] * slices))
-        opens, first, last = _best_window(work.lead, slices, length, stream), 0, 0
+        opens, first, last = _best_window(work.lead, slices, length, draws, stream), 0, 0
         for activity in range(size):
             piece = _slice(work, times[activity], scale)
             first, last = first + (piece < opens), last + (piece < opens + length)

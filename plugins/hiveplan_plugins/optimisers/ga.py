@@ -52,6 +52,7 @@ class GeneticAlgorithm:
     spread: float = parameter(
         0.4, "The spacing if that is null, as a share of the first members' diversity.", minimum=0
     )
+    litter: int = parameter(1, "Children of each member in a generation.", minimum=1, maximum=100)
     greed: float = parameter(
         2.0, "How much it prefers the direction whose children survive; 0 is not at all.", minimum=0
     )
@@ -64,8 +65,11 @@ class GeneticAlgorithm:
             spacing = self.spread * diversity(problem, members)
         while search.running:
             count, backwards = len(members), bool(directions.choose(rng)[0])
-            mothers = search.facing(members, backwards)
-            fathers = mothers[(np.arange(count) + rng.integers(1, count, size=count)) % count]
+            parents, own = search.facing(members, backwards), np.arange(count).repeat(self.litter)
+            mothers, fathers = (
+                parents[own],
+                parents[(own + rng.integers(1, count, len(own))) % count],
+            )
             genes = self._mutated(search, search.cross(self.crossover, mothers, fathers))
             children = search.evaluate(genes, backwards=backwards, cutoff=members.fine_costs.max())
             left = 1 - search.progress
@@ -74,7 +78,7 @@ class GeneticAlgorithm:
             rivals = children + members
             kept = survivors(problem, rivals, count, size, left * spacing)
             members = search.improve(rivals[kept])
-            directions.reward(int(backwards), np.count_nonzero(kept < count) / count)
+            directions.reward(int(backwards), np.count_nonzero(kept < len(own)) / count)
 
     def _mutated(self, search: Search, genes: Genes) -> Genes:
         if self.jumps or self.list_mutations or self.mode_mutations:
