@@ -13,33 +13,17 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import common
 
 import hiveplan
 
-
-class Row(NamedTuple):
-    name: str
-    seconds: float
-    target: float | None = None
-
-
-ROWS = (
-    Row("j120", 2, 0.8),
-    Row("rg300", 2, 1.1),
-    Row("mmlib100", 2, 0.1),
-    Row("mmlib_plus", 2, 1.5),
-    Row("mm100", 1, 0.1),
-    Row("mm30", 1),
-    Row("mm50", 1),
-    Row("mm_j10", 2),
-    Row("mm_j30", 2),
-    Row("ubo100", 2),
-    Row("j30mm", 2),
-    Row("mmlib50", 2),
-)
+SECONDS = {
+    **dict.fromkeys(("j120", "rg300", "mmlib100", "mmlib_plus"), 2),
+    **dict.fromkeys(("mm100", "mm30", "mm50"), 1),
+    **dict.fromkeys(("mm_j10", "mm_j30", "ubo100", "j30mm", "mmlib50"), 2),
+}
 
 
 def run_hiveplan(

@@ -1,112 +1,124 @@
-"""The optimisers' speed in docs/optimisers.md, and a check of their schedules.
+"""The optimisers on whole sets, in both searching stages, and the cost of a call from Python.
 
-    python benchmarks/optimisers.py speed   schedules a second, and time in kernels, on j120
-    python benchmarks/optimisers.py sets    three stages on every set, judged by the referee
+    python -m benchmarks optimisers sets j120 mmlib50 [--schedules 5000] [--optimisers ga abc]
+    python -m benchmarks optimisers stages mm30 mm50 mm100 [--sample 8]
+    python -m benchmarks optimisers calls [--release CHECKOUT]
 
-The exit status is 1 if a target is missed. Only `speed` needs an idle machine.
+Every schedule goes to the referee. Only `calls` needs an idle machine.
 """
 
 from __future__ import annotations
 
 import argparse
-import contextlib
-import sys
+import statistics
+import subprocess
+import tempfile
 import time
-from collections.abc import Iterator
+import zipfile
 from pathlib import Path
-from typing import Any
-from unittest import mock
 
 import common
 
 import hiveplan
-from hiveplan.jit.compiler import Kernel
-from hiveplan.study.definition.study import load_study
 
-WITH_POPULATIONS = ("ga", "abc", "cuckoo", "de", "eda", "nsga2")
-OPTIMISERS = (*WITH_POPULATIONS, "annealing", "random")
-SETS_EVALUATIONS = 1000
-# By budget of schedules, how many instances are timed.
-SPEED_SAMPLES = {5_000: 12, 50_000: 3}
-KERNEL_TARGET = 0.7
+OPTIMISERS = "ga", "abc", "alns", "aco", "nsga2", "cuckoo", "de", "eda", "annealing", "random"
+STAGE_EVALUATIONS = 3000
 
 
-def solve(path: Path, name: str, recipe: str, **options: Any) -> hiveplan.Result:
-    # CP-SAT serves stage 1 alone.
-    settings = {"makespan.optimiser" if name == "cpsat" else "optimiser": name}
-    return hiveplan.solve(hiveplan.read(path), recipe, settings=settings, seed=1, **options)
+def refereed(path: Path, result: hiveplan.Result) -> hiveplan.Result:
+    if faults := common.referee_faults(path, result.to_dict()):
+        raise AssertionError(f"{path}: {faults[0]}")
+    return result
 
 
-def three_stages(run: tuple[Path, str]) -> tuple[int, list[str]]:
-    """The number of stages with a schedule, and what is wrong with the run."""
-    result = solve(*run, "classic", evaluations=SETS_EVALUATIONS)
-    faults = common.referee_faults(run[0], result.to_dict())
-    if sum(stage.evaluations for stage in result.stages) > SETS_EVALUATIONS:
-        faults.append("over budget")
-    return len(result.stages), faults
+def excess(task: tuple[Path, str, int]) -> float | None:
+    """Over the critical path, or for j30 over the optimum, as the field's tables have it."""
+    from hiveplan.study.analysis.critical_path import critical_path
+
+    path, optimiser, schedules = task
+    project = hiveplan.read(path)
+    result = hiveplan.solve(project, "literature", optimiser=optimiser, schedules=schedules, seed=1)
+    base = common.bounds(path).upper if path.parent.name == "j30" else critical_path(project)
+    return common.excess(refereed(path, result).schedule.makespan, base) if result.stages else None
 
 
-def sets(jobs: int) -> bool:
-    names, rows, sound = (*OPTIMISERS, "cpsat"), [], True
-    folders = (common.SHARED / "benchmarks").iterdir()
-    for folder in sorted(path.name for path in folders if path.is_dir()):
-        path = next(filter(_has_a_schedule, common.instances(folder, 5)))
-        runs = common.run_all(three_stages, [(path, name) for name in names], jobs)
-        rows.append((folder, *("; ".join(faults) or stages for stages, faults in runs)))
-        sound &= all(stages == 3 and not faults for stages, faults in runs)
-    print(common.markdown_table(["Stages accepted", *names], rows))
-    return sound
+def mean_cell(values: list[float | None]) -> str:
+    missing = values.count(None)
+    mean = statistics.fmean(each for each in values if each is not None)
+    return f"{mean:.2f}" + (f" ({missing} unscheduled)" if missing else "")
 
 
-def _has_a_schedule(path: Path) -> bool:
-    known = common.bounds(path)
-    return known is None or not known.infeasible
+def sets(options: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.sets:
+            with zipfile.ZipFile(common.SHARED / "whole-sets" / f"{name}.zip") as archive:
+                archive.extractall(own := Path(folder, name))
+            paths = sorted(each for each in own.iterdir() if each.suffix != ".csv")
+            paths = common.evenly_spaced(paths, options.sample or len(paths))
+            for optimiser in options.optimisers:
+                for schedules in options.schedules:
+                    tasks = [(path, optimiser, schedules) for path in paths]
+                    cell = mean_cell(common.run_all(excess, tasks, options.jobs))
+                    print(f"{name} ({len(paths)}), {optimiser}, {schedules:,}: {cell}", flush=True)
 
 
-@contextlib.contextmanager
-def timing(owner: type, method: str) -> Iterator[list[float]]:
-    """Collects the processor time of each call of a method."""
-    spans, original = [], getattr(owner, method)
-
-    def timed(*arguments: Any) -> Any:
-        began = time.thread_time()
-        answer = original(*arguments)
-        spans.append(time.thread_time() - began)
-        return answer
-
-    with mock.patch.object(owner, method, timed):
-        yield spans
-
-
-def j120(count: int) -> list[hiveplan.Project]:
-    entry = {"path": common.SHARED / "whole-sets" / "j120.zip", "sample": count}
-    return [each.project for each in load_study({"instances": [entry]}, {}, print).instances]
+def both_stages(task: tuple[Path, list[str]]) -> list[tuple[float | None, float]]:
+    """Each one's gap in stage 1, and how far it is behind the best in a shared time-frame."""
+    path, optimisers = task
+    project, options = hiveplan.read(path), {"evaluations": STAGE_EVALUATIONS, "seed": 1}
+    first = {"stages": [{"name": "makespan", "improvers": ["list_annealing"]}, "entropy"]}
+    frame, gaps, values = hiveplan.solve(project, first, **options), [], []
+    for name in optimisers:
+        alone = hiveplan.solve(project, "literature", optimiser=name, **options)
+        found = refereed(path, alone).stages and alone.schedule.makespan
+        gaps.append(common.excess(found, common.bounds(path).upper) if found else None)
+        last = hiveplan.solve(project, "plain", optimiser=name, after=frame, **options)
+        values.append(refereed(path, last).stages[-1].robustness)
+    best = max(values)
+    return [(gap, -common.excess(value, best)) for gap, value in zip(gaps, values, strict=True)]
 
 
-def speed(_jobs: int) -> bool:
-    samples = {budget: j120(count) for budget, count in SPEED_SAMPLES.items()}
-    rows, met = [], True
-    for name in OPTIMISERS:
-        rows.append([f"`{name}`"])
-        for budget, projects in samples.items():
-            # The first calls load the kernels.
-            for each in projects:
-                hiveplan.solve(each, optimiser=name, schedules=300)
-            with timing(Kernel, "__call__") as kernels, timing(hiveplan.Search, "_run") as searches:
-                results = [hiveplan.solve(e, optimiser=name, schedules=budget) for e in projects]
-            rate = sum(each.schedules for each in results) / sum(searches)
-            share = sum(kernels) / sum(searches)
-            rows[-1] += [f"{round(rate, -3):,.0f}", f"{share:.0%}"]
-            met &= share >= KERNEL_TARGET or name not in WITH_POPULATIONS
-    headings = [f"{what}, {n:,}" for n in samples for what in ("Schedules a second", "In kernels")]
-    print(common.markdown_table(["Optimiser", *headings], rows), common.hardware(), sep="\n\n")
-    return met
+def stages(options: argparse.Namespace) -> None:
+    paths = [path for name in options.sets for path in common.instances(name, options.sample or 8)]
+    runs = common.run_all(both_stages, [(path, options.optimisers) for path in paths], options.jobs)
+    rows = [
+        (f"`{name}`", *(mean_cell([run[number][stage] for run in runs]) for stage in (0, 1)))
+        for number, name in enumerate(options.optimisers)
+    ]
+    print(common.markdown_table(("Optimiser", "Makespan", "Robustness"), rows))
+
+
+def calls(options: argparse.Namespace) -> None:
+    """Candidates a second for `search.evaluate(search.vary(genes))`, in processor time."""
+    projects = [hiveplan.read(path) for path in common.instances("j120", 6)]
+    for batch, repeats in ((1, 2000), (100, 60)):
+        seconds: list[float] = []
+
+        def loop(search, batch=batch, repeats=repeats, seconds=seconds):
+            genes = search.evaluate(search.vary(search.sample(batch))).genes
+            began = time.process_time()
+            for _ in range(repeats):
+                search.evaluate(search.vary(genes))
+            seconds.append(time.process_time() - began)
+
+        for project in projects:
+            hiveplan.solve(project, optimiser=loop, schedules=10**6, settings={"bounds": []})
+        rate = batch * repeats * len(seconds) / sum(seconds)
+        print(f"Batches of {batch}: {rate:,.0f} candidates a second", flush=True)
+    if options.release:
+        print("The release:", flush=True)
+        subprocess.run([options.release / ".venv/bin/python", __file__, "calls"], check=True)
 
 
 if __name__ == "__main__":
-    tables = {"speed": speed, "sets": sets}
+    tables = {"sets": sets, "stages": stages, "calls": calls}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", choices=tables)
+    parser.add_argument("sets", nargs="*")
+    parser.add_argument("--optimisers", nargs="+", default=OPTIMISERS)
+    parser.add_argument("--schedules", nargs="+", type=int, default=[5000])
+    parser.add_argument("--sample", type=int, help="instances of each set")
+    parser.add_argument("--release", type=Path, help="another checkout, with its own .venv")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    sys.exit(0 if tables[arguments.table](arguments.jobs) else 1)
+    tables[arguments.table](arguments)

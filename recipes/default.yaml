@@ -16,7 +16,7 @@ stages:
     objective: makespan
     tie_break: weighted_project_delay
     mode_rules: [lpc]
-    mode_noise: 0.3
+    mode_noise: 1
     rule_noise: 0.7
     repair: priced
     repair_moves: true

@@ -12,7 +12,7 @@ stages:
     justification: backward
     objective: makespan
     mode_rules: [lpc]
-    mode_noise: 0.3
+    mode_noise: 1
     priority_rules: [lft]
     rule_noise: 1
     repair: priced

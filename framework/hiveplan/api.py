@@ -22,6 +22,7 @@ from hiveplan.model.schedule import Schedule, check
 from hiveplan.model.stage_result import StageResult
 from hiveplan.model.subproject import Subproject
 from hiveplan.model.teams import Assignment
+from hiveplan.pipeline.opening import open_search
 from hiveplan.pipeline.result import Result
 from hiveplan.pipeline.solving import solve
 from hiveplan.pipeline.stage_run import Outcome, StageRun
@@ -71,6 +72,7 @@ __all__ = [
     "execute",
     "hookimpl",
     "merge",
+    "open_search",
     "parameter",
     "read",
     "read_result",

@@ -142,7 +142,11 @@ class ModeRule(Protocol):
 
 
 class PriorityRule(Protocol):
-    """Returns a score for each row of modes and each activity. The lowest goes first."""
+    """Returns a score for each row of modes and each activity. The lowest goes first.
+
+    With a further argument `decision`, it is dynamic: it is asked again before each start, and
+    given a `hiveplan.sgs.Decision` with the time and the free capacity.
+    """
 
     def __call__(self, problem: Problem, modes: Ints2D, /) -> ArrayLike: ...
 

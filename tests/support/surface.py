@@ -44,7 +44,11 @@ def members(name, value):
     fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
     names = [each.name for each in fields] or getattr(value, "_fields", ())
     yield f"class {name}({', '.join(each for each in names if not each.startswith('_'))})"
-    own = [each for each in value.__mro__[::-1] if each is value or each.__name__ == "SearchState"]
+    own = [
+        each
+        for each in value.__mro__[::-1]
+        if each is value or each.__module__.startswith("hiveplan.search.")
+    ]
     for key, member in sorted({k: v for each in own for k, v in vars(each).items()}.items()):
         if key not in names and (key == "__call__" or not key.startswith("_")):
             yield f"{name}.{key}" + (arguments(member) if inspect.isfunction(member) else "")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -41,7 +42,9 @@ class StageResult:
     """`evaluation_split` counts screened and decoded candidates by who judged them.
 
     `schedules` is the number generated, or None if a component's passes cannot be counted.
-    `promise` is there if the stage chose a policy for its schedule.
+    `promise` is there if the stage chose a policy for its schedule. `series` has the evaluations
+    and the value at each call of `search.record`, and `operators` the trials and successes that a
+    study counts.
     """
 
     name: str
@@ -55,12 +58,15 @@ class StageResult:
     trace: tuple[TracePoint, ...] = field(default=(), repr=False)
     schedules: float | None = None
     promise: Promise | None = None
+    series: Mapping[str, Sequence[tuple[int, float]]] = field(default_factory=dict, repr=False)
+    operators: Mapping[str, Mapping[str, int]] = field(default_factory=dict, repr=False)
 
     @property
     def makespan(self) -> int:
         return self.schedule.makespan
 
     def to_dict(self) -> dict[str, Any]:
+        series = {name: list(map(list, points)) for name, points in self.series.items()}
         return {
             "name": self.name,
             "makespan": self.makespan,
@@ -75,6 +81,8 @@ class StageResult:
             **_extras(self.schedule),
             "details": dict(self.details),
             **({"promise": self.promise.to_dict()} if self.promise else {}),
+            **({"series": series} if series else {}),
+            **({"operators": copy.deepcopy(dict(self.operators))} if self.operators else {}),
         }
 
 

@@ -81,6 +81,8 @@ class _Stage(pydantic.BaseModel, defer_build=True, allow_inf_nan=False):
     evaluation_split: dict[str, dict[str, int]] = {}
     seconds: float = 0.0
     details: dict[str, Any] = {}
+    series: dict[str, Annotated[list[tuple[int, float]], pydantic.Field(fail_fast=True)]] = {}
+    operators: dict[str, dict[str, int]] = {}
     finishes: list[_Time] = []
     start_dates: list[str | float] = []
     finish_dates: list[str | float] = []

@@ -191,6 +191,7 @@ class _Pipeline:
             tuple(map(restated.inward, self.starts)),
         )
         run._stages, run._uncertainty = self.choices, self.uncertainty
+        run._diagnose = self.recipe.diagnose
         run._staffer, self._bounds_hold = restated.staffer, restated.bounds_hold
         run._earlier_genes = self.stages[-1].schedule.genes if self.stages else None
         self.notes += restated.notes
@@ -298,6 +299,7 @@ class _Pipeline:
             outcome.trace,
             self._in_schedules(placed),
             promise=outcome.promise,
+            **run._course,
         )
         self.stages.append(result if self.stages else self._with_links(result))
         return self.stages[-1]

@@ -80,6 +80,9 @@ class StageRun:
     # The genes that the earlier stages chose, and those of this stage's latest search.
     _earlier_genes: Any = field(default=None, init=False, repr=False)
     _genes: Any = field(default=None, init=False, repr=False)
+    _diagnose: bool = field(default=False, init=False, repr=False)
+    # The series and the operators' counts of the stage's own search.
+    _course: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
     _on_the_side: bool = field(default=False, init=False, repr=False)
     _stages: tuple[Choice, ...] = field(default=(), init=False, repr=False)
     _uncertainty: Uncertainty | None = field(default=None, init=False, repr=False)
@@ -184,7 +187,9 @@ class StageRun:
 
     def search(self, goal: Goal, setup: SearchSetup) -> Outcome | None:
         """Run the optimiser on the stage's budget, once for each job, and return the best."""
-        goal = replace(goal, genes=self._earlier_genes, staffing=self._staffer)
+        goal = replace(
+            goal, genes=self._earlier_genes, staffing=self._staffer, diagnose=self._diagnose
+        )
         parts = setup, goal.other_objectives, self._constraints_on(goal.problem)
         budgets, rngs = self.budget.divide(self.jobs), self.rng.spawn(self.jobs)
         searches = []
@@ -197,6 +202,10 @@ class StageRun:
         records = run_side_by_side(searches, self.budget) if self.jobs > 1 else [searches[0]._run()]
         if not any(each.best for each in records) and self._owes_a_schedule(goal):
             records = [*records, self._one_pass(goal, setup)]
+        if not self._on_the_side:
+            lineage = searches[0]._lineage
+            self._course.update(series=searches[0]._series.points())
+            self._course.update(operators=lineage.counts if lineage else {})
         self._asides += [("improver", *each) for each in searches[0]._improving.asides.items()]
         if goal.deadline is None:
             self.lower_bound = max(self.lower_bound, *(each.lower_bound for each in records))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -179,3 +180,10 @@ def _follow_optimiser(stage: Table, registry: Registry) -> None:
     optimiser = choose(registry, "optimiser", stage, "optimiser")
     if OptimiserTraits.of(optimiser.component.target).encoding:
         stage.pop("encoding", None)
+
+
+def words_in(value: object) -> list[str]:
+    if isinstance(value, Mapping | list | tuple):
+        parts = value.values() if isinstance(value, Mapping) else value
+        return [word for part in parts for word in words_in(part)]
+    return re.findall(r"\w+", value) if isinstance(value, str) else []

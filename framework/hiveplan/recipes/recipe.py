@@ -17,7 +17,7 @@ from hiveplan.files.documents import Items, Table, check_format, error_at, load_
 from hiveplan.files.source import Source
 from hiveplan.model.project import Project
 from hiveplan.recipes.counting import only_retimes, uncountable
-from hiveplan.recipes.overrides import apply_setting, editable, without_share
+from hiveplan.recipes.overrides import apply_setting, editable, without_share, words_in
 from hiveplan.recipes.provenance import differences
 from hiveplan.recipes.uncertainty import for_a_plan, with_one_model
 from hiveplan.traits import OptimiserTraits, StageTraits
@@ -84,6 +84,9 @@ class Recipe:
     capacities: tuple[tuple[str, float], ...] = ()
     # For simulating the result, where no stage has an estimator.
     estimator: Choice | None = None
+    # The words of the user's own settings, among which are the components asked for.
+    named: frozenset[str] = frozenset()
+    diagnose: bool = False  # as in `Goal`; a study sets it
 
     def for_project(self, project: Project) -> Recipe:
         """With the model of uncertainty that suits the project, unless the recipe names one."""
@@ -156,6 +159,9 @@ def load_recipe(
     found = Recipe(
         description, evaluations, time_limit, stages, registry, constraints, schedules, *repeat
     )
+    shipped = isinstance(recipe, str) and recipe in registry.components("recipe")
+    own = [] if shipped else [each.get("optimiser") for each in document["stages"]]
+    found = replace(found, named=frozenset(words_in([optimiser, settings, own])))
     if document.get("estimator") is None:
         return found
     if any("estimator" in each.values for each in choices):

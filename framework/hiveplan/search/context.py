@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import math
 import numbers
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,73 +16,35 @@ from numpy.typing import ArrayLike
 from hiveplan.arrays import validation
 from hiveplan.components.choices import label
 from hiveplan.errors import PluginError
-from hiveplan.jit.arrays import Floats, Ints, Ints2D
+from hiveplan.jit.arrays import Ints, Ints2D
 from hiveplan.jit.pauses import giving_up_when
-from hiveplan.model.stage_result import TracePoint
 from hiveplan.protocols import (
-    Candidates,
-    Constraint,
     Crossover,
     Genes,
-    Request,
-    SearchSetup,
 )
-from hiveplan.search.breeder import Breeder
-from hiveplan.search.budget import Budget, BudgetSpent
+from hiveplan.search.budget import BudgetSpent
 from hiveplan.search.compact import CompactSearch
-from hiveplan.search.decoding import Decoding
 from hiveplan.search.diversity import diversity
-from hiveplan.search.evaluator import Evaluator, Verdict, joined
-from hiveplan.search.features import setting
-from hiveplan.search.goal import Goal
-from hiveplan.search.improving import Improving
+from hiveplan.search.judging import JudgingSearch
 from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Stalled
-from hiveplan.search.own_genes import OwnGenes
-from hiveplan.search.population import INFEASIBLE, Population
+from hiveplan.search.population import Population
+from hiveplan.search.rebuilding import rebuilt
 from hiveplan.search.record import Record
-from hiveplan.search.repairing import Repairing
-from hiveplan.search.state import SearchState
 from hiveplan.sgs.lists import sort_lists
 
 if TYPE_CHECKING:
-    from hiveplan.search.staffing import Contenders
-    from hiveplan.sgs.staffer import Staffer
-
-_CHUNK_SECONDS = 0.02
-_WORST = INFEASIBLE - 1
+    from hiveplan.pipeline.result import Result
 
 
-class Search(SearchState):
+class Search(JudgingSearch):
     """Owns the budget, the generator, the best schedule so far and the trace.
 
     When the budget runs out inside a call, the call ends the optimiser; the best schedule is kept.
     """
 
-    def __init__(
-        self,
-        goal: Goal,
-        setup: SearchSetup,
-        budget: Budget,
-        rng: np.random.Generator,
-        announce: Callable[[TracePoint], None] = lambda point: None,
-        constraints: Sequence[Constraint] = (),
-    ) -> None:
-        super().__init__(goal, setup, budget, rng, announce, constraints)
-        self._seeds, self._lineage = list(goal.seeds), Lineage() if goal.diagnose else None
-        self._decoding = Decoding(self, setup, self._meter)
-        genes = OwnGenes(
-            [*self.objectives, *constraints], setup.decoder, goal.genes, self._genes_for
-        )
-        limits = constraints, self.deadline, goal.end_buffer, genes
-        self._evaluator = Evaluator(goal.problem, self._decoding, self.objectives, *limits)
-        self._repairing = Repairing(self, setting(setup, "repair"), self._meter)
-        self._breeder = Breeder(self, setup, self._meter, self._repairing)
-        self._improving = Improving(self, self._meter, self._evaluator, setup)
-        self._contenders = goal.staffing and _contenders(self, goal.staffing)
-        # Only a time limit may resize the chunks, or a result would depend on the clock.
-        steady = 1 + 100_000 // (goal.problem.size + len(goal.problem.arcs))
-        self._chunk = steady if budget.seconds is None else 1
+    result: Result
+    """Set once the block of `open_search` has ended."""
 
     @property
     def operators(self) -> tuple[str, ...]:
@@ -164,33 +125,23 @@ class Search(SearchState):
             self._lineage.remember(turned.genes, turned.costs)
         return turned
 
-    def evaluate(
-        self, genes: Genes, *, backwards: bool = False, cutoff: float | None = None
+    def rebuild(
+        self,
+        members: Population,
+        removed: ArrayLike,
+        *,
+        keys: ArrayLike | None = None,
+        modes: ArrayLike | None = None,
     ) -> Population:
-        """Judge candidates, at one evaluation each. A justification rewrites their genes.
+        """Take the activities `removed[row, activity]` out of the schedules, and put them back.
 
-        `backwards` decodes each list from its end, where the stage's components can. `cutoff` is
-        the fine cost above which the caller has no use for a candidate, so that a justification
-        can spend its passes on the others.
+        They go back by their `keys`, lowest first, or else shuffled among those that were near in
+        time, and take their `modes` if those are given.
+        The others move only to make way. A row costs one evaluation, and the
+        starts that were assigned. A member that this would make infeasible comes back unchanged.
         """
-        orders, modes = self.express(genes)
-        genes, best_before, done = np.array(genes), self.best_cost, 0
-        verdicts = [] if len(modes) else [self._evaluator.nothing()]
-        while done < len(modes):
-            count = min(self._chunk, self._budget.evaluations_left, self._decoding.affordable_rows)
-            rows, done = slice(done, done + count), done + count
-            request = Request(backwards, cutoff)
-            verdicts.append(self._judge_chunk(genes[rows], orders[rows], modes[rows], request))
-        judged = self._population(genes, modes, joined(verdicts))
-        if self._decoding.justification is not None:
-            self._write_back(judged, orders, cutoff)
-        if self._meter.spender == OPTIMISER:
-            if self._lineage:
-                self._lineage.judged(judged.genes, judged.costs, best_before)
-            self._improving.judged_since += len(judged)
-            if self._improving.is_overdue:
-                self._improving.improve(judged)
-        return judged
+        self._meter.note_call(WORK)
+        return rebuilt(self, members, removed, keys, modes)
 
     def improve(self, population: Population) -> Population:
         """Give the recipe's improvers their share of the budget. Members improve in place."""
@@ -217,39 +168,11 @@ class Search(SearchState):
         finally:
             lineage.phase = outer
 
-    def express(self, genes: Genes) -> Candidates:
-        """The activity lists and modes that genes stand for."""
-        self._meter.note_call(WORK // 10)
-        return self._breeder.express(genes)
-
     def encode(self, orders: ArrayLike, modes: ArrayLike, parents: Genes | None = None) -> Genes:
         """Genes for activity lists and modes, with any of the encoding's own from `parents`."""
         self._meter.note_call(WORK // 10)
         pair = self._breeder.checked((orders, modes), None, self._meter.spender, keep_modes=True)
         return self._breeder.encode(*pair, parents)
-
-    def submit(self, modes: ArrayLike, starts: ArrayLike) -> float:
-        """Judge one finished schedule, at one evaluation, and return its cost."""
-        batch: tuple[Any, Any] = [modes], [starts]
-        return float(self.judge(*batch)[0])
-
-    def judge(self, modes: ArrayLike, starts: ArrayLike) -> Floats:
-        """Judge a batch of finished schedules, at one evaluation each, and return their costs."""
-        spender, left = (
-            self._meter.spender,
-            int(min(self._budget.evaluations_left, self.schedules_left)),
-        )
-        chosen, times = validation.schedules(self.problem.network, modes, starts, spender)
-        if left == 0:
-            raise BudgetSpent
-        if not len(chosen):
-            return np.empty(0)
-        verdict = self._evaluator.schedules(chosen[:left], times[:left].copy())
-        self._meter.spend(0, len(verdict.starts), verdict.starts.size)
-        costs = self._keep(verdict, chosen[:left], spender).costs
-        if not self.running:
-            raise BudgetSpent
-        return costs
 
     def _run(self) -> Record:
         for schedule in self._goal.known:
@@ -273,48 +196,3 @@ class Search(SearchState):
         except BudgetSpent:
             pass
         return self._record
-
-    def _judge_chunk(
-        self, genes: Genes, orders: Ints2D, modes: Ints2D, request: Request
-    ) -> Verdict:
-        if self._ended:
-            raise BudgetSpent
-        budget, count = self._budget, len(modes)
-        began = 0.0 if budget.seconds is None else budget.elapsed
-        verdict, decoded = self._evaluator.candidates(genes, orders, modes, request)
-        if budget.seconds is not None:
-            affordable = math.ceil(count * _CHUNK_SECONDS / (budget.elapsed - began + 1e-9))
-            self._chunk = min(max(self._chunk, 8 * count), affordable)
-        self._meter.spend(count - decoded, decoded, 0)
-        return self._keep(verdict, modes, self._decoding.origin)
-
-    def _genes_for(self, modes: Ints2D, starts: Ints2D, parents: Genes | None) -> Genes:
-        return self._breeder.encode(self.problem.orders_from_keys(starts), modes, parents)
-
-    def _population(self, genes: Genes, modes: Ints2D, verdict: Verdict) -> Population:
-        values = None if self._record.front is None else verdict.values
-        return Population(genes, verdict.costs, modes, verdict.starts, values, verdict.tie_breaks)
-
-    def _write_back(self, judged: Population, orders: Ints2D, cutoff: float | None) -> None:
-        """Each list takes the order of its justified schedule, so that its children start there."""
-        wanted = judged.feasible if cutoff is None else judged.fine_costs <= min(cutoff, _WORST)
-        sort_lists(self.problem, orders, judged.modes, judged.starts, wanted.nonzero()[0])
-        judged.genes = self._breeder.encode(orders, judged.modes, judged.genes)
-
-    def _keep(self, verdict: Verdict, modes: Ints2D, origin: str) -> Verdict:
-        """Record what was judged, and return it with the costs that the optimiser sees."""
-        if self._contenders:
-            self._contenders.staff(verdict, modes)
-        self._record.consider(verdict, modes, origin)
-        if (front := self._record.front) is not None:
-            verdict = verdict._replace(costs=front.blend(verdict.values))
-        self._evaluator.own_genes.note(verdict.genes, verdict.costs)
-        self._improving.notice(modes, verdict)
-        return verdict
-
-
-def _contenders(search: Search, staffer: Staffer) -> Contenders:
-    # Imported kernels are compiled before a run, and only plans with skills need these.
-    from hiveplan.search.staffing import Contenders
-
-    return Contenders(search, staffer)

@@ -11,9 +11,9 @@ import numpy as np
 from hiveplan.errors import PluginError
 from hiveplan.model.schedule import Schedule
 from hiveplan.model.stage_result import TracePoint
-from hiveplan.protocols import Constraint, Objective, SearchSetup
+from hiveplan.protocols import Constraint, ModeRule, Objective, PriorityRule, SearchSetup
 from hiveplan.search.budget import Budget
-from hiveplan.search.features import features_of
+from hiveplan.search.features import features_of, setting
 from hiveplan.search.front import Front
 from hiveplan.search.goal import Goal
 from hiveplan.search.measures import sign_of
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class SearchState:
-    """The half of `Search` that makes no candidates."""
+    """The part of `Search` that sees no candidates."""
 
     def __init__(
         self,
@@ -120,6 +120,15 @@ class SearchState:
     @property
     def constraints(self) -> tuple[Constraint, ...]:
         return self._constraints
+
+    @property
+    def priority_rules(self) -> tuple[PriorityRule, ...]:
+        """The stage's, which `hiveplan.parts.priorities` applies."""
+        return tuple(setting(self._setup, "priority_rules") or ())
+
+    @property
+    def mode_rules(self) -> tuple[ModeRule, ...]:
+        return tuple(setting(self._setup, "mode_rules") or ())
 
     @property
     def front(self) -> Front | None:

@@ -10,6 +10,7 @@ from hiveplan.sgs.directions import (
     place_in_direction,
     reverse,
 )
+from hiveplan.sgs.dispatching import Decision
 from hiveplan.sgs.flows import earliest_starts, place_from
 from hiveplan.sgs.lists import sort_lists
 from hiveplan.sgs.parallel import decode_in_parallel
@@ -29,6 +30,7 @@ from hiveplan.sgs.serial import Scheme, place_serially
 
 __all__ = [
     "CONTRADICTORY",
+    "Decision",
     "Direction",
     "Profile",
     "Scheme",

@@ -35,7 +35,7 @@ def decode_by_segments(
     problem: Problem, orders: Ints2D, modes: Ints2D, retries: int, tally: Tally | None = None
 ) -> Ints2D:
     """The starts for each row. An activity is placed again at most `retries` times on average."""
-    starts, scheme = ints(*orders.shape), problem.derived(_scheme_for)
+    starts, scheme = ints(*orders.shape), problem.derived(scheme_for)
     _decode(problem.network, scheme, orders, modes, retries, or_unlimited(tally), starts)
     return starts
 
@@ -58,7 +58,7 @@ def new_scheme(network: Network, windows: NDArray[np.bool_]) -> Scheme:
     return Scheme(*work, offsets, arcs, ints(size), ints(1) + NO_PATH)
 
 
-def _scheme_for(problem: Problem) -> Scheme:
+def scheme_for(problem: Problem) -> Scheme:
     network = problem.network
     return new_scheme(network, np.arange(len(network.sources)) >= network.forward_count)
 

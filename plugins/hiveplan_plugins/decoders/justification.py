@@ -32,19 +32,22 @@ def backward(
         late=True,
     ),
     least_reach: float = parameter(
-        2.0, "The least such miss, in periods where durations are 1 to 10.", minimum=0, late=True
+        2.5, "The least such miss, in periods where durations are 1 to 10.", minimum=0, late=True
     ),
     passes: int = parameter(
-        3, "The most passes for one schedule.", minimum=1, maximum=100, late=True
+        4, "The most passes for one schedule.", minimum=1, maximum=100, late=True
     ),
     criticality: float = parameter(
-        0.02, "Tie-break for each activity that cannot move, in such periods.", minimum=0, late=True
+        0.013,
+        "Tie-break for each activity that cannot move, in such periods.",
+        minimum=0,
+        late=True,
     ),
     work: float = parameter(
-        0.2, "Tie-break for each period for which the modes fill a resource.", minimum=0, late=True
+        0.08, "Tie-break for each period for which the modes fill a resource.", minimum=0, late=True
     ),
     spare: float = parameter(
-        0.05, "Tie-break against each change of mode that a budget has left.", minimum=0, late=True
+        0.07, "Tie-break against each change of mode that a budget has left.", minimum=0, late=True
     ),
 ) -> Ints2D:
     """Moves each activity as late as it can go, the last to finish first (Valls et al.).
@@ -102,11 +105,12 @@ class _Passes:
         return rows[self._ends[rows] < before]
 
     def finish_early(self, rows: Ints) -> None:
-        self._make(rows[self._late[rows]][: self._affordable - self.made], backwards=False)
         problem, _, modes, starts = self._batch
-        if problem.project.has_calendars and problem.has_time_windows:
+        late = starts[rows]
+        self._make(rows[self._late[rows]][: self._affordable - self.made], backwards=False)
+        if problem.has_time_windows:
             # One forward pass may break a lag, which leaves its row late.
-            for row in rows[: self._affordable - self.made]:
+            for row in rows[(starts[rows] == late).all(axis=1)][: self._affordable - self.made]:
                 early = place_from(problem, modes[row], starts[row], np.zeros_like(starts[row]))
                 self.made += 1
                 if early and early[-1] <= starts[row, -1]:

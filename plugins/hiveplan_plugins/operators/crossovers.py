@@ -30,7 +30,7 @@ from hiveplan.sgs import sort_lists
 
 # A schedule's time is cut into at most this many slices, however short its periods are.
 _SLICES = 256
-_SHORTEST, _LONGEST = 0.05, 0.35
+_SHORTEST, _LONGEST = 0.05, 0.45
 
 
 @dataclass
@@ -41,7 +41,12 @@ class Peak:
         _SHORTEST, "Least length of the window, as a share of the makespan.", minimum=0, maximum=1
     )
     longest: float = parameter(_LONGEST, "Its greatest length.", minimum=0, maximum=1)
-    draws: int = parameter(0, "x", late=True)
+    draws: int | None = parameter(
+        None,
+        "Random windows that compete; 0 is all of them, and null is 2 if there are modes.",
+        minimum=0,
+        late=True,
+    )
 
     def __call__(self, search: Search, mothers: Population, fathers: Population) -> Candidates:
         return peak(
@@ -56,7 +61,7 @@ def peak(
     *,
     shortest: float = _SHORTEST,
     longest: float = _LONGEST,
-    draws: int = 0,
+    draws: int | None = None,
 ) -> Candidates:
     """The mother's schedule, with the window of time in which the father gets most more work done.
 
@@ -66,6 +71,9 @@ def peak(
     shares = search.rng.uniform(min(shortest, longest), max(shortest, longest), len(mothers))
     mother, father = _parent(search, mothers), _parent(search, fathers)
     work, stream = search.problem.derived(_workload), random_stream(search.rng)
+    if draws is None:
+        # With modes, the best window is often just where the father spends his budgets.
+        draws = 2 * (search.problem.usable_modes.shape[1] > 1)
     _cross(work, *mother, *father, shares, draws, stream)
     return mother[:2]
 

@@ -4,6 +4,8 @@ from hiveplan import hookimpl
 from hiveplan.protocols import Components
 from hiveplan_plugins.optimisers.abc import phases
 from hiveplan_plugins.optimisers.abc.colony import BeeColony
+from hiveplan_plugins.optimisers.aco import AntColony
+from hiveplan_plugins.optimisers.alns import AdaptiveLns
 from hiveplan_plugins.optimisers.annealing import Annealing
 from hiveplan_plugins.optimisers.cpsat.optimiser import CpSat
 from hiveplan_plugins.optimisers.cuckoo import CuckooSearch
@@ -18,6 +20,8 @@ from hiveplan_plugins.optimisers.random_search import RandomSearch
 def hiveplan_optimisers() -> Components:
     return {
         "abc": BeeColony,
+        "aco": AntColony,
+        "alns": AdaptiveLns,
         "annealing": Annealing,
         "cpsat": CpSat,
         "cuckoo": CuckooSearch,

@@ -12,6 +12,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from hiveplan import Search, parameter
+from hiveplan.parts import Metropolis
 
 
 @dataclass
@@ -34,18 +35,9 @@ class Annealing:
 
     def __call__(self, search: Search) -> None:
         chains = search.evaluate(search.sample(self.population))
-        total_rise, rises_seen = 0.0, 0
+        accepts = Metropolis(self.hottest, self.coldest)
         while search.running:
             neighbours = search.evaluate(search.vary(chains.genes))
-            rises = neighbours.costs - chains.costs
-            uphill = rises[neighbours.feasible & (rises > 0)]
-            total_rise, rises_seen = total_rise + uphill.sum(), rises_seen + len(uphill)
-            mean_rise = total_rise / rises_seen if rises_seen else 1.0
-            temperature = mean_rise * self.temperature(search.progress)
-            # An exponential draw exceeds rise / temperature with Metropolis's probability.
-            accepted = rises <= temperature * search.rng.standard_exponential(len(rises))
+            accepted = accepts(search, chains, neighbours)
             chains[accepted] = neighbours[accepted]
             search.improve(chains)
-
-    def temperature(self, progress: float) -> float:
-        return self.hottest * (self.coldest / self.hottest) ** progress

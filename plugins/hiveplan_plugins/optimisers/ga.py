@@ -3,7 +3,7 @@
 start from as many samples as the budget can evolve
 repeat:
     choose a direction of time, more often the one that has lately paid
-    give each member a child with a random other, by crossover
+    give each member children with random others, by crossover
     mutate the children by the recipe's operators, and decode them in that direction
     keep the best of parents and children that are not too alike
     as the budget runs out, keep fewer, and let them grow more alike
@@ -45,14 +45,19 @@ class GeneticAlgorithm:
     final_share: float = parameter(
         0.25, "Share of the members that is left at the end.", minimum=0, maximum=1
     )
-    moves: float = parameter(0.8, "Moves by the operators in a child, on average.", minimum=0)
+    moves: float = parameter(0.7, "Moves by the operators in a child, on average.", minimum=0)
     breadth: float = parameter(
-        0.55, "Members, as a multiple of the root of the schedules to be made.", minimum=0
+        0.45, "Members, as a multiple of the root of the schedules to be made.", minimum=0
     )
     spread: float = parameter(
         0.4, "The spacing if that is null, as a share of the first members' diversity.", minimum=0
     )
-    litter: int = parameter(1, "Children of each member in a generation.", minimum=1, maximum=100)
+    litter: int | None = parameter(
+        None,
+        "Children of each member in a generation; null is 1, or up to 3 in a long run.",
+        minimum=1,
+        maximum=100,
+    )
     greed: float = parameter(
         2.0, "How much it prefers the direction whose children survive; 0 is not at all.", minimum=0
     )
@@ -61,11 +66,13 @@ class GeneticAlgorithm:
         problem, rng, directions = search.problem, search.rng, RouletteWheel(2, greed=self.greed)
         members = first_population(search, self.population, self.breadth)
         founders, spacing = len(members), self.spacing
+        # Larger batches waste less time in Python, and learn a little less from each child.
+        litter = self.litter or min(3, 1 + founders // 70)
         if spacing is None:
             spacing = self.spread * diversity(problem, members)
         while search.running:
             count, backwards = len(members), bool(directions.choose(rng)[0])
-            parents, own = search.facing(members, backwards), np.arange(count).repeat(self.litter)
+            parents, own = search.facing(members, backwards), np.arange(count).repeat(litter)
             mothers, fathers = (
                 parents[own],
                 parents[(own + rng.integers(1, count, len(own))) % count],

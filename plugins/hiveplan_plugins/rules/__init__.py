@@ -3,7 +3,7 @@
 from hiveplan import hookimpl
 from hiveplan.protocols import Components
 from hiveplan_plugins.rules.modes import MODE_RULES
-from hiveplan_plugins.rules.priorities import PRIORITY_RULES
+from hiveplan_plugins.rules.priorities import PRIORITY_RULES, lft_fit
 
 
 @hookimpl
@@ -13,4 +13,4 @@ def hiveplan_mode_rules() -> Components:
 
 @hookimpl
 def hiveplan_priority_rules() -> Components:
-    return PRIORITY_RULES
+    return {**PRIORITY_RULES, "lft_fit": lft_fit}

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hiveplan import Problem
 from hiveplan.kernels import Floats2D, Ints, Ints2D
+from hiveplan.sgs import Decision
 
 _BLOCK = 512
 
@@ -84,6 +85,13 @@ def rsm(problem: Problem, modes: Ints2D) -> ArrayLike:
             most_urgent = np.where(tied, np.iinfo(np.int64).max, latest_start).min(axis=1)
             delays[row, block] = np.maximum(0, finish[row, block] - most_urgent)
     return delays
+
+
+def lft_fit(problem: Problem, modes: Ints2D, decision: Decision) -> ArrayLike:
+    """Dynamic: `lft`, less a mean duration for using all the capacity that is free."""
+    demands = problem.chosen(problem.network.demands, modes)
+    fit = (demands / np.maximum(decision.free, 1)[:, None]).sum(axis=2) / max(1, demands.shape[2])
+    return np.asarray(lft(problem, modes)) - fit * problem.network.durations.mean()
 
 
 PRIORITY_RULES = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from hiveplan import Arc, Goal, Outcome, Problem, Schedule, StageRun, parameter, uses
 from hiveplan.kernels import within_capacity
-from hiveplan.protocols import Objective
+from hiveplan.protocols import Objective, Repair
 from hiveplan.simulation import stored_rules
 from hiveplan_plugins.stages.chance_constrained.steadying import steady
 from hiveplan_plugins.stages.sampling import NeighbourSampler
@@ -31,6 +31,7 @@ class RobustnessStage(SearchingStage):
     walk: int = parameter(
         3, "Moves that take a new candidate away from a known schedule.", minimum=0, maximum=1000
     )
+    repair: Repair = uses("repair", "bare", "Mends modes for an optimiser that asks.", late=True)
 
     needs_schedule = True
 

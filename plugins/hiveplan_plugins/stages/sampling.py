@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hiveplan import PluginError, Problem, Schedule, Search
+from hiveplan import Problem, Schedule, Search
 from hiveplan.kernels import Floats2D, Ints2D
+from hiveplan.parts import mode_scores, priority_scores, regrets
 from hiveplan.protocols import Candidates, ModeRule, PriorityRule
 
 # In a larger project, lists in which many overtake a predecessor need too much unscheduling.
@@ -40,16 +41,16 @@ class RuleSampler:
     def _modes(self, search: Search, count: int, rules: Sequence[ModeRule]) -> Ints2D:
         problem, rng = search.problem, search.rng
         noise = self.noise if self.mode_noise is None else self.mode_noise
-        shape, lacking = problem.network.durations.shape, ~problem.compact.usable_modes
+        lacking = ~problem.compact.usable_modes
         in_full = np.argsort(~problem.usable_modes, axis=1, kind="stable")[:, : lacking.shape[1]]
         draws = rng.random((count, *lacking.shape)) + lacking
         picks = rng.integers(max(1, len(rules)), size=count)
         for pick in np.unique(picks) if rules else ():
-            scores = np.take_along_axis(_scores(rules[pick], shape, problem), in_full, axis=1)
+            scores = np.take_along_axis(mode_scores(search, rules[pick]), in_full, axis=1)
             scores[lacking] = np.inf
             if noise:
-                regrets = _regrets(np.where(lacking, scores[:, :1], scores)) / noise
-                draws[picks == pick] += np.where(lacking, np.inf, regrets)
+                behind = regrets(np.where(lacking, scores[:, :1], scores)) / noise
+                draws[picks == pick] += np.where(lacking, np.inf, behind)
             else:
                 draws[picks == pick] += scores > scores.min(axis=1, keepdims=True)
         return problem.renumbering.to_full(draws.argmin(axis=2))
@@ -65,9 +66,9 @@ class RuleSampler:
         for pick in np.unique(picks) if rules else ():
             rows = picks == pick
             if search.running:
-                scores = _scores(rules[pick], modes[rows].shape, search.problem, modes[rows])
+                scores = priority_scores(search, rules[pick], modes[rows])
                 if self.noise:
-                    keys[rows] += _regrets(scores) / self.noise
+                    keys[rows] += regrets(scores) / self.noise
                 else:
                     keys[rows] = np.lexsort((keys[rows], scores)).argsort(axis=1)
         return keys
@@ -103,24 +104,6 @@ def _keep_behind_predecessors(problem: Problem, keys: Floats2D) -> None:
         if successors := list(problem.successors[activity]):
             later = np.nextafter(keys[:, [activity]], np.inf)
             keys[:, successors] = np.maximum(keys[:, successors], later)
-
-
-def _scores(rule: Any, shape: tuple[int, ...], *arguments: Any) -> Floats2D:
-    returned = rule(*arguments)
-    try:
-        scores = np.broadcast_to(np.asarray(returned, np.float64), shape)
-    except (TypeError, ValueError):
-        scores = np.array(np.nan)
-    if np.isnan(scores).any():
-        raise PluginError(f"rule '{name_of(rule)}' must return numbers of the shape {shape}")
-    return scores
-
-
-def _regrets(scores: Floats2D) -> Floats2D:
-    """Each row's scores from 0 for the best to 1 for the worst."""
-    finite = scores.clip(-1e300, 1e300)
-    above = finite - finite.min(axis=1, keepdims=True)
-    return above / np.maximum(above.max(axis=1, keepdims=True), 1e-300)
 
 
 def name_of(component: Any) -> str:

@@ -9,7 +9,7 @@ from hiveplan.testing import sample_project
 from tests.support.drawn import KINDS, drawn_file
 from tests.support.tiny import optimum, tiny_project
 
-METAHEURISTICS = ["abc", "annealing", "cuckoo", "de", "eda", "ga"]
+METAHEURISTICS = ["abc", "aco", "alns", "annealing", "cuckoo", "de", "eda", "ga"]
 SEARCHES = [*METAHEURISTICS, "random"]
 STAGE_1 = {"stages": ["makespan"]}
 

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hiveplan
+from hiveplan.parts import Metropolis
 from hiveplan.testing import sample_project
 from hiveplan_plugins.operators.crossovers import cross_at
 from hiveplan_plugins.optimisers.abc.phases import fitness
-from hiveplan_plugins.optimisers.annealing import Annealing
 from hiveplan_plugins.optimisers.cuckoo import levy_steps
 from hiveplan_plugins.optimisers.de import three_others
 from hiveplan_plugins.optimisers.eda import Model
@@ -49,7 +49,7 @@ def test_levy_steps_have_a_power_law_tail(exponent):
 
 
 def test_cooling_is_geometric():
-    annealing = Annealing(hottest=4, coldest=1)
+    annealing = Metropolis(hottest=4, coldest=1)
     assert [annealing.temperature(progress) for progress in (0, 0.5, 1)] == [4, 2, 1]
 
 

@@ -18,6 +18,7 @@ from hiveplan.pipeline.interrupts import uninterrupted
 from hiveplan.pipeline.running import run_recipe
 from hiveplan.recipes.recipe import UNNAMED, load_recipe
 from hiveplan.report.assumptions import in_brief
+from hiveplan.report.effort import little_work
 from hiveplan.report.progress import ProgressBar
 from hiveplan.report.terminal import print_result
 
@@ -118,6 +119,8 @@ def command(
                 warn(in_brief(result.warnings[len(project.warnings) :], 3))
             else:
                 print_result(console(), result)
+                for sentence in little_work(result, resolved):
+                    console().print(sentence, markup=False, highlight=False)
             write_exports(result, exports or [])
     finally:
         if report is not None:

@@ -15,6 +15,7 @@ import threading
 import time
 import traceback
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -114,7 +115,7 @@ class _Worker:
         return READY
 
     def run(self, task: Task) -> Finished:
-        recipe = self._recipe(task.setup)
+        recipe = replace(self._recipe(task.setup), diagnose=True)
         self._budgets, self._schedules = [], {}
         self.send(READY)
         started = working_time()

@@ -33,26 +33,28 @@ def recruit(
     search: Search,
     colony: Colony,
     *,
-    bees: int = parameter(5, "Recruits for each source.", minimum=1, maximum=1000),
+    bees: int = parameter(12, "Recruits for each source.", minimum=1, maximum=1000),
     crossover: Crossover = uses("crossover", "peak", "How they combine two sources."),
     jumps: float = parameter(0.0, "Activities that also jump in the list, on average.", minimum=0),
     mode_mutations: float = parameter(0.0, "Activities that also draw a new mode.", minimum=0),
-    moves: float = parameter(0.7, "Moves by the operators, on average.", minimum=0, late=True),
+    moves: float = parameter(0.5, "Moves by the operators, on average.", minimum=0, late=True),
 ) -> None:
     """Bees try each source with a part of another. The best finds that lie apart are kept."""
     count, rng = len(colony.sources), search.rng
-    for _ in range(bees):
-        backwards = rng.random() < 0.5
-        own = search.facing(colony.sources, backwards)
-        others = own[(np.arange(count) + rng.integers(1, max(2, count), size=count)) % count]
-        genes = search.cross(crossover, own, others)
+    # A large colony sends out several for each source at once, which wastes less time in Python.
+    at_once = 1 + count // 40
+    for sent in range(0, bees, at_once):
+        backwards, own = rng.random() < 0.5, np.arange(count).repeat(min(at_once, bees - sent))
+        sources = search.facing(colony.sources, backwards)
+        others = (own + rng.integers(1, max(2, count), len(own))) % count
+        genes = search.cross(crossover, sources[own], sources[others])
         if jumps or mode_mutations:
             mutated = mutate(search, search.express(genes), jumps=jumps, redraws=mode_mutations)
             genes = search.encode(*mutated, genes)
-        genes = search.vary(genes, rng.poisson(moves, count))
-        finds = search.evaluate(genes, backwards=backwards, cutoff=own.fine_costs.max())
+        genes = search.vary(genes, rng.poisson(moves, len(own)))
+        finds = search.evaluate(genes, backwards=backwards, cutoff=sources.fine_costs.max())
         # Finds come first, so they win ties and the colony drifts across plateaus.
-        rivals, trials = finds + colony.sources, np.append(ints(count), colony.trials + 1)
+        rivals, trials = finds + colony.sources, np.append(ints(len(own)), colony.trials + 1)
         kept = survivors(search.problem, rivals, count, count, colony.spacing)
         colony.sources[:], colony.trials[:] = rivals[kept], trials[kept]
 
