@@ -52,9 +52,8 @@ def headline(view: StageView) -> list[str]:
         planned + f", and a buffer of {clock.own.span(buffer)} follows" * (buffer > 0) + "."
     )
     if promise.falls_short and promise.asked:
-        said.append(f"The {100 * promise.asked:g}% that was asked for is out of reach.")
-        if promise.needed is not None:
-            said.append(f"A safe finish would be {by(clock, promise.needed)}, after the deadline.")
+        when = " by the deadline" * (promise.needed is not None)
+        said.append(f"The {100 * promise.asked:g}% that was asked for is out of reach{when}.")
         said += obstacles(result, promise)
     return said
 

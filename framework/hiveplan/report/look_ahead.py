@@ -12,7 +12,7 @@ from hiveplan.model.day_lengths import clock_on
 from hiveplan.report.instructions import Instructions
 from hiveplan.report.stage_view import Bar, StageView
 
-_DAYS, _DAYS_WITHOUT_DATES = 21, 15
+_WEEKS, _DAYS = 3, 21
 
 
 class Day(NamedTuple):
@@ -86,7 +86,8 @@ def _days(view: StageView, first_work: int) -> tuple[str, list[Day]]:
     today = clock.start(now)
     if not isinstance(today, date) or not isinstance(first := clock.start(first_work), date):
         length = max(1, calendar.minutes_in("day") // step)
-        numbers = range(first_work // length, first_work // length + _DAYS_WITHOUT_DATES)
+        count = -(-_WEEKS * calendar.minutes_in("week") // (length * step))
+        numbers = range(first_work // length, first_work // length + count)
         days = [Day("", n + 1, n * length, (n + 1) * length) for n in numbers]
         unit = "Day" if calendar.minutes_in("day") >= step else clock.unit.title()
         return f"{unit}s {days[0].number} to {days[-1].number}", days
