@@ -163,7 +163,10 @@ def _stretches(project: Project, times: list[WorkingTime]) -> list[Stretches]:
             f"the calendars have {days:,} days in all before they only recur; the limit is "
             f"{limits.TABLE_CELLS // 4:,}. Leave out holidays that lie far in the future"
         )
-    return [Stretches(each, day * (_DAYS_LISTED_IN_ALL // len(times))) for each in times]
+    try:
+        return [Stretches(each, day * (_DAYS_LISTED_IN_ALL // len(times))) for each in times]
+    except OverflowError:
+        raise InputError("the plan's start or a holiday lies too near the year 10000") from None
 
 
 def _look_up_tables(listed: list[Stretches]) -> dict[str, Any]:

@@ -52,6 +52,8 @@ class Entry:
     by_hand: bool = False
     soft: bool = False
     outturn: tuple[float, float] | None = None
+    estimates: tuple[int, ...] = ()
+    """Those with which begun work was planned, in working minutes if the plan has a calendar."""
 
 
 class StatedFinish(NamedTuple):
@@ -94,6 +96,8 @@ class Record:
     capacities: Mapping[str, float] = field(default_factory=dict)
     deadlines_moved: Mapping[str, int | None] = field(default_factory=dict)
     reading_rules: Mapping[str, str] = field(default_factory=dict)
+    resolution: int | None = None
+    """The longest period that the file allows, in minutes, or 0."""
     assumed_capacities: frozenset[str] = frozenset()
     """The resources whose capacity the file does not give."""
     dates_ignore_days_off: bool = False

@@ -55,6 +55,7 @@ def build_project(plan: Plan, *, add_ends: bool = True) -> Project:
     for task in soft:
         task.latest_finish = task.due
     outturns = {task: _outturn(plan, task) for task in outline.leaves}
+    planned = {t: t.modes[t.begun_mode or 0].estimates for t in outline.leaves if t.started}
     dating = date_tasks(plan, outline)
     calendar = _scaled_calendar(plan, outline, dating)
     period = calendar.period_minutes
@@ -104,13 +105,20 @@ def build_project(plan: Plan, *, add_ends: bool = True) -> Project:
     stated = dating.stated_finish
     record = Record(
         {
-            task.name: replace(entry, outturn=pair and (pair[0] / period, pair[1] / period))
+            task.name: replace(
+                entry,
+                outturn=pair and (pair[0] / period, pair[1] / period),
+                estimates=tuple(
+                    in_periods(period if plan.unit == "period" else 1, planned.get(task, []))
+                ),
+            )
             for task, pair in outturns.items()
             if (entry := _entry(task, outline, dating, period, soft=task in soft)) != Entry()
         },
         in_periods(period, plan.status),
         stated and stated._replace(periods=stated.periods / period, plain=stated.plain // period),
         due=in_periods(period, plan.deadline) if plan.soft_deadline else None,
+        resolution=plan.resolution,
         assumed_capacities=assumed,
         dates_ignore_days_off=plan.dates_ignore_days_off,
     )

@@ -256,3 +256,8 @@ def test_the_leave_of_someone_who_is_not_in_the_plan_is_no_holiday():
         (date(2027, 6, 9),),
     )
     assert project.warnings[0] == "row 'Bo 2027-06-08': on the sheet 'Leave' it is not used"
+
+
+def test_a_day_off_at_the_end_of_time_is_refused():
+    with pytest.raises(InputError, match="year"):
+        spans(f"{JUNE}Days off,Ann,9999-12-31\n{HEADER}A,1,,Ann,")

@@ -86,16 +86,10 @@ def read_table(
     bare = table.above, table.header, table.body, table.chosen
     project = _read(table, source.path.stem, decimal, epoch)
     record = replace(project.record, reading_rules=table.applied)
-    if (
-        project.risks
-        or project.skills
-        or table.elsewhere
-        or table.notation.plan.axis.own
-        or table.settings.of("days_off")
-    ):
-        record = replace(
-            record, formerly=partial(_read_as_format_1, bare, source.path.stem, decimal, epoch)
-        )
+    timed = table.notation.plan.axis.own or table.settings.of("days_off")
+    if timed or project.risks or project.skills or table.elsewhere:
+        former = partial(_read_as_format_1, bare, source.path.stem, decimal, epoch)
+        record = replace(record, formerly=former)
     return replace(project, record=record)
 
 
@@ -137,14 +131,16 @@ def _read(table: Table, name: str, decimal: str, epoch: date) -> Project:
         add_projects(table)
         for entry in table.entries:
             fill_task(table, entry)
-            if is_export(table.headings) and not table.exported:
-                entry.task.stated_start = entry.task.stated_finish = None
         check_ids(each.task for each in table.entries if each.has("id"))
         apply_rules("links", table)
         add_links(table)
         add_risks(table)
         if not is_export(table.headings):
             settle_starts(table)
+        elif not table.exported:
+            # With no settings, an export's dates only show its start and its week.
+            for entry in table.entries:
+                entry.task.stated_start = entry.task.stated_finish = None
         _list_unused(table)
         for note in table.notes:
             table.notation.plan.warn(*note)

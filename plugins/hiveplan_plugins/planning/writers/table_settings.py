@@ -10,7 +10,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from hiveplan import Project
-from hiveplan.reading import ELAPSED, WEEKDAYS, Clock
+from hiveplan.reading import ELAPSED, WEEKDAYS, Clock, Entry
 from hiveplan.writing import project_document
 from hiveplan_plugins.planning.tables.table import JSON_MARKS
 
@@ -66,6 +66,10 @@ class Terms:
 def setting_rows(terms: Terms, references: dict[str, str]) -> Iterator[Cells]:
     """After the tasks' rows. `references` has the text that refers to each activity."""
     project, document, record = terms.project, terms.document, terms.project.record
+    if record.resolution is not None and any(_shrinks(each) for each in record.entries.values()):
+        # What is left of a range is rounded to the plan's resolution, so that must be as it was.
+        document = {key: value for key, value in document.items() if key != "resolution"}
+        document |= {"resolution": f"{record.resolution}min"} if record.resolution else {}
     yield from ([label, document[key]] for key, label in _SINGLE.items() if key in document)
     if record.status is not None:
         yield ["Status date", terms.moment(record.status)]
@@ -90,6 +94,10 @@ def setting_rows(terms: Terms, references: dict[str, str]) -> Iterator[Cells]:
         for name, *estimates in risk.delays:
             delays = map(terms.span, estimates if len(set(estimates)) > 1 else estimates[:1])
             yield ["Risk", risk.name, risk.chance, references[name], *delays]
+
+
+def _shrinks(entry: Entry) -> bool:
+    return entry.done < 1 and len(entry.estimates) > 1
 
 
 def data_cells(data: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ The header is the first row, and each task has one row, so that other programs c
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -191,22 +191,22 @@ class ScheduleTable:
             ),
             "calendar": ", ".join(_name(self._terms.calendar(each)) for each in named),
         }
-        # Work in hand shows its whole length, and reading shrinks the range with what is left.
-        length = (
-            self._view.length(bar)
-            if bar.started and bar.done < 1 and mode.duration
-            else mode.duration
-        )
-        estimates = {"duration": bar.entry.outturn[0] if bar.entry.outturn else length}
-        if mode.shortest is not None and mode.longest is not None and bar.done < 1:
-            factor = length / mode.duration if mode.duration else 1
-            estimates |= {
-                "shortest": round(mode.shortest * factor),
-                "longest": round(mode.longest * factor),
-            }
+        estimates = self._estimates(bar, mode)
         line |= {key: self._terms.span(e, "".join(named[:1])) for key, e in estimates.items()}
         data = stated.get("data", {}) | own.get("data", {})
         return line | {f"data.{key}": value for key, value in data_cells(data).items()}
+
+    def _estimates(self, bar: Bar, mode: Mode) -> dict[str, float]:
+        """Begun work keeps those with which it was planned, unless they stand for its finish."""
+        own, planned = self._project.own_calendar, bar.entry.estimates
+        times: Sequence[float | None] = (mode.shortest, mode.duration, mode.longest)
+        if planned and (bar.done < 1 or bar.entry.outturn):
+            times = [each / (own.period_minutes if own else 1) for each in planned]
+            times = times if len(times) > 1 else (None, *times, None)
+        elif bar.done == 1:
+            times = (None, mode.duration, None)
+        pairs = zip(("shortest", "duration", "longest"), times, strict=True)
+        return {key: each for key, each in pairs if each is not None}
 
     def _calendars(self, bar: Bar, mode: Mode) -> tuple[str, ...]:
         """Reading gives finished work its resources' too, or all time if it ran on days off."""

@@ -29,6 +29,7 @@ def stated(project):
         activity |= {"id": None, "begun": entry.actual_start, "used": sorted(entry.used)}
         activity |= {"done": entry.done, "sections": entry.sections, "due": entry.due}
         activity["outturn"] = entry.outturn
+        activity["planned"] = entry.estimates if entry.done < 1 or entry.outturn else None
         for number, mode in enumerate(activity.get("modes", [activity]), 1):
             mode.setdefault("name", str(number))
             mode["data"] = {
