@@ -1,6 +1,7 @@
 """Every old name and migration. What users wrote or stored under an earlier release still works.
 
-It imports nothing else of Hiveplan's, so that any layer may use it.
+It imports nothing else of Hiveplan's, so that any layer may use it. Only two old behaviours stay
+beside the code that they need: a reader's `Record.formerly`, and a study's samples of format 1.
 """
 
 from __future__ import annotations

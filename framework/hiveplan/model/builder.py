@@ -24,7 +24,7 @@ Duration = int | Sequence[int]
 
 
 @dataclass
-class _Draft:
+class _ActivityTerms:
     id: str
     earliest_start: int
     latest_finish: int | None
@@ -60,7 +60,7 @@ class ProjectBuilder:
         self._data = data or {}
         self._name, self._calendar, self._deadline = name, calendar, whole(deadline)
         self._resources: dict[str, Resource] = {}
-        self._drafts: dict[str, _Draft] = {}
+        self._activities: dict[str, _ActivityTerms] = {}
         self._links: list[NamedLink] = []
         self._risks: list[Risk] = []
         self._calendars: dict[str, Calendar] = {}
@@ -126,14 +126,14 @@ class ProjectBuilder:
         project: str = "",
     ) -> None:
         """Add an activity. With a `duration` it has its first mode; `mode` adds others."""
-        if name in self._drafts:
+        if name in self._activities:
             raise InputError(f"the activity name '{name}' is repeated")
         if duration is None and (uses or needs):
             raise InputError(f"activity '{name}' uses resources but has no duration")
         if project and project not in self._projects:
             raise InputError(unknown_name("project", project, self._projects))
         modes = [] if duration is None else [self._mode(name, duration, uses, "", needs)]
-        self._drafts[name] = _Draft(
+        self._activities[name] = _ActivityTerms(
             id,
             whole(earliest_start),
             whole(latest_finish),
@@ -161,7 +161,7 @@ class ProjectBuilder:
         mode, demands = self._mode(activity, duration, uses, name, needs)
         if (named := tuple(map(self._known, calendars))) or data:
             mode = replace(mode, data=data or {}, calendars=named)
-        self._drafts[activity].modes.append((mode, demands))
+        self._activities[activity].modes.append((mode, demands))
 
     def link(
         self,
@@ -214,8 +214,8 @@ class ProjectBuilder:
         return self._build(add_ends)
 
     def _with_project_ends(self) -> ProjectBuilder:
-        ended, drafts = copy.copy(self), self._drafts
-        ended._drafts, ended._links = dict(drafts), list(self._links)
+        ended, drafts = copy.copy(self), self._activities
+        ended._activities, ended._links = dict(drafts), list(self._links)
         followed = {
             each.predecessor
             for each in self._links
@@ -230,13 +230,13 @@ class ProjectBuilder:
         for name, draft in drafts.items():
             if draft.project:
                 start = max(draft.earliest_start, self._projects[draft.project].start)
-                ended._drafts[name] = replace(draft, earliest_start=start)
+                ended._activities[name] = replace(draft, earliest_start=start)
                 if name not in followed or any(mode.duration == 0 for mode, _ in draft.modes):
                     ended._links.append(NamedLink(name, ends[draft.project], "FS", 0, None))
         return ended
 
     def _build(self, add_ends: bool) -> Project:
-        activities, links = tuple(map(self._finished, self._drafts)), self._links
+        activities, links = tuple(map(self._finished, self._activities)), self._links
         if add_ends:
             idle = (Mode(0, (0,) * len(self._resources)),)
             start, end = (Activity(self._unused(name), idle) for name in ("Start", "End"))
@@ -244,7 +244,7 @@ class ProjectBuilder:
             links = [*links, *self._boundary_links(start.name, end.name)]
         elif any(
             d.earliest_start or (d.latest_start, d.latest_finish) != (None, None)
-            for d in self._drafts.values()
+            for d in self._activities.values()
         ):
             raise InputError("with the project's start listed, give time windows as links from it")
         index = {activity.name: number for number, activity in enumerate(activities)}
@@ -257,7 +257,7 @@ class ProjectBuilder:
         resources = tuple(self._resources.values())
         named = dict(self._calendars) if several else {}
         members: dict[str, list[int]] = {name: [] for name in self._projects}
-        for name, draft in self._drafts.items():
+        for name, draft in self._activities.items():
             if draft.project:
                 members[draft.project].append(index[name])
         weights = {name: each.weight for name, each in self._projects.items()}
@@ -292,8 +292,8 @@ class ProjectBuilder:
         plain = [each for each in self._links if isinstance(each.lag, int) and each.lag >= 0]
         preceded = {each.successor for each in plain if each.kind[1] == "S"}
         followed = {each.predecessor for each in plain if each.kind == "FS"}
-        links = [] if self._drafts else [NamedLink(start, end, "SS", 0, None)]
-        for name, draft in self._drafts.items():
+        links = [] if self._activities else [NamedLink(start, end, "SS", 0, None)]
+        for name, draft in self._activities.items():
             if name not in preceded or draft.earliest_start:
                 links.append(NamedLink(start, name, "SS", draft.earliest_start, None))
             if draft.latest_finish is not None:
@@ -332,17 +332,17 @@ class ProjectBuilder:
     def _finished(self, name: str) -> Activity:
         modes = (
             replace(mode, demands=tuple(demands.get(each, 0) for each in self._resources))
-            for mode, demands in self._drafts[name].modes
+            for mode, demands in self._activities[name].modes
         )
-        draft = self._drafts[name]
+        draft = self._activities[name]
         calendar = draft.calendar, draft.ignores_resource_calendars
         return Activity(name, tuple(modes), draft.id, draft.data, *calendar)
 
     def _require(self, activity: str) -> None:
-        if activity not in self._drafts:
-            raise InputError(unknown_name("activity", activity, self._drafts))
+        if activity not in self._activities:
+            raise InputError(unknown_name("activity", activity, self._activities))
 
     def _unused(self, name: str) -> str:
-        while name in self._drafts:
+        while name in self._activities:
             name = f"({name})"
         return name

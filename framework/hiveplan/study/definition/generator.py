@@ -56,10 +56,12 @@ class Family:
 
     def __iter__(self) -> Iterator[Generated]:
         for seed in range(self.seed, self.seed + self.count):
-            yield _Draft(self, np.random.default_rng(seed)).finish(f"n{self.activities}_{seed}")
+            yield _RandomInstance(self, np.random.default_rng(seed)).finish(
+                f"n{self.activities}_{seed}"
+            )
 
 
-class _Draft:
+class _RandomInstance:
     """Draws the network and a mode for each activity, then fits the limits around them.
 
     Activities are numbered from 0 here, without the two dummies.
