@@ -117,7 +117,10 @@ def test_a_recipe_gives_the_same_schedules_uncompiled(recipe, activities, choose
     assert stages() == compiled
 
 
-def test_a_recipe_gives_the_same_schedules_on_the_public_api():
+def test_a_recipe_gives_the_same_schedules_on_the_public_api(monkeypatch):
+    # Helpers would see the true release, and compile for the other backend.
+    monkeypatch.setenv("HIVEPLAN_COMPILE_AHEAD", "0")
+
     def stages(ran):
         assert ran.status == 0, ran.err
         wanted = ("name", "starts", "modes", "objective", "evaluations")
