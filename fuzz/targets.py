@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import operator
 import re
 import zipfile
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from xml.etree import ElementTree
 
 import pydantic
 
-from hiveplan import Problem, Schedule, Source, check, limits, read, solve
+from hiveplan import Problem, Schedule, Source, check, limits, read
 from hiveplan.components.registry import Registry
 from hiveplan.files.documents import Items
 from hiveplan.files.spreadsheets import xlsx_bytes
@@ -35,6 +36,7 @@ from hiveplan_plugins.planning.programs.ganttproject import add_what_mpxj_drops
 from hiveplan_plugins.planning.programs.mapping import project_from
 from hiveplan_plugins.planning.programs.saved import SavedFile
 from hiveplan_plugins.planning.programs.through_mpxj import _kind_of
+from hiveplan_plugins.planning.programs.updating.xml_edits import XmlEdits
 from hiveplan_plugins.planning.programs.xer_edits import XerEdits
 from hiveplan_plugins.planning.programs.xml_tree import parse_xml
 from hiveplan_plugins.planning.tables.head_count import tasks_in_workbook
@@ -53,7 +55,6 @@ READERS = REGISTRY.components("reader")
 # code, and not ask for so many generated instances that honest work looks like a hang.
 _REACHES_OUT = re.compile(r"plugins|[/\\~]|\.\.")
 _GENERATES_MUCH = re.compile(r"generate.*[0-9][0-9_]{2}", re.DOTALL)
-_LONGEST_TO_SOLVE = 100_000
 # MPXJ's times have none.
 _TIME_ZONE = re.compile(rb'T[0-9:.]+(Z|[+-][0-9:]+)"')
 
@@ -133,12 +134,11 @@ def handing_back(file: Path) -> object:
         edits = XerEdits(data)
         assert edits.to_bytes() == data or b"\0" in data
         return edits
-    project = READERS["project_xml"].target(Source.open(file))
-    if project is None or project.horizon > _LONGEST_TO_SOLVE:
-        return None
-    result = solve(project, "makespan", evaluations=3, settings={"improvers": []})
-    written = REGISTRY.components("writer")["xml"].target(result, None)[0]
-    return ElementTree.fromstring(written)
+    document = XmlEdits(data, operator.lt)
+    for task in document.root.all("Tasks", "Task"):
+        if task.children:
+            document.set(task, Start="now", Resume="then")
+    return ElementTree.fromstring(document.to_bytes())
 
 
 def scenarios(file: Path) -> object:

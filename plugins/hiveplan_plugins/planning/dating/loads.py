@@ -13,7 +13,7 @@ from hiveplan_plugins.planning.dating.plain import PlainPlan
 from hiveplan_plugins.planning.parts import Task, TaskMode
 from hiveplan_plugins.planning.plan import Plan
 
-_MOST_PEOPLE = 100
+_MOST_PEOPLE, _MOST_DAYS = 100, 1000
 _CLASH = "its resources are overloaded on the way to its date, so it may be moved later"
 _WISH = "its resources seem too few for its latest date, so that is not enforced"
 
@@ -79,7 +79,9 @@ class _Trial:
         if needs and mode.duration:
             time = self._plan.working_time(task, mode)
             whole = start, time.finish(start, mode.duration)
-            worked = list(time.stretches(*whole))
+            # Listing the pauses of very long work would take longer than they are worth.
+            long = whole[1] - start > _MOST_DAYS * self._plan.axis.minutes_in("day")
+            worked = [whole] if long else list(time.stretches(*whole))
             for name, amount in needs.items():
                 for begin, end in [whole] if self._plan.supplies[name].held else worked:
                     yield name, amount, begin, end
