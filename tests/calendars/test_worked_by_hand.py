@@ -43,6 +43,31 @@ def test_the_manuals_plan_has_the_dates_that_it_states():
     assert dates(project) == {"Pour": ("03-01", "03-06"), "Survey": ("03-09", "03-12")}
 
 
+@pytest.mark.parametrize(
+    ("cure", "dated"),
+    [("3", ("03-06", "03-08")), ("66h", ("03-05 17:00", "03-08 11:00"))],
+)
+def test_a_plan_stays_in_whole_days_unless_elapsed_work_ends_inside_one(cure, dated):
+    found = dates(
+        plan(f"""
+activities:
+  - {{name: Pour, duration: 5}}
+  - {{name: Cure, duration: {cure}, calendar: elapsed, after: Pour}}
+  - {{name: Strike, duration: 1, after: Cure}}
+""")
+    )
+    assert (found["Cure"], found["Strike"][1][:5]) == (dated, "03-09")
+
+
+def test_lags_that_fit_on_no_date_are_proven_to():
+    project = plan("""
+calendars: {early: Mon-Tue, late: Fri-Sat}
+activities: {Mix: {duration: 1, calendar: early}, Lay: {duration: 1, calendar: late}}
+links: [{from: Mix, to: Lay, max_lag: 1}]
+""")
+    assert hiveplan.solve(project, "makespan", evaluations=50).status == "infeasible"
+
+
 def test_work_pauses_over_leave_with_resources_ignored_too():
     project = plan("""
 calendars: {Ann: {holidays: [2027-03-03, 2027-03-15]}}

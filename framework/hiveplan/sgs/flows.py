@@ -12,7 +12,7 @@ from hiveplan.arrays.problem import Problem
 from hiveplan.jit.arrays import Ints, ints
 from hiveplan.jit.compiler import kernel
 from hiveplan.model.schedule import Schedule
-from hiveplan.sgs.serial import Scheme, new_scheme, place_serially
+from hiveplan.sgs.serial import Scheme, place_serially, scheme_for
 
 _RETRIES = 10
 
@@ -46,13 +46,8 @@ def place_from(
     """
     (chosen,), (times,) = validation.schedules(problem.network, [modes], [releases])
     order, placed = problem.orders_from_keys(np.array([starts]))[0], ints(problem.size)
-    kept = _place_from(problem.network, problem.derived(_scheme), order, chosen, times, placed)
+    kept = _place_from(problem.network, problem.derived(scheme_for), order, chosen, times, placed)
     return placed.tolist() if kept else None
-
-
-def _scheme(problem: Problem) -> Scheme:
-    network = problem.network
-    return new_scheme(network, np.arange(len(network.sources)) >= network.forward_count)
 
 
 @kernel

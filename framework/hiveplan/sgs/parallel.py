@@ -11,7 +11,7 @@ from hiveplan.arrays.paths import NO_PATH
 from hiveplan.arrays.problem import Problem
 from hiveplan.arrays.working import arc_allows
 from hiveplan.jit.arrays import Ints, Ints2D, ints
-from hiveplan.jit.compiler import kernel, subroutine
+from hiveplan.jit.compiler import inline, kernel, subroutine
 from hiveplan.protocols import Tally
 from hiveplan.sgs.placing import first_fit, occupy, vacate
 from hiveplan.sgs.profile import Profile, clear, new_profile
@@ -73,7 +73,7 @@ def _take_next(agenda: Agenda, count: int) -> int:
     return eligible[last]
 
 
-@subroutine
+@inline
 def _earliest_by_lags(network: Network, modes: Ints, starts: Ints, activity: int) -> int:
     earliest = 0
     for slot in range(network.in_offsets[activity], network.in_offsets[activity + 1]):
@@ -84,7 +84,7 @@ def _earliest_by_lags(network: Network, modes: Ints, starts: Ints, activity: int
     return earliest
 
 
-@subroutine
+@inline
 def _delay_blockers(network: Network, modes: Ints, heads: Ints, starts: Ints, activity: int) -> int:
     """Raise the heads of those whose maximum lags `activity` breaks, and count them."""
     blockers = 0
@@ -110,8 +110,8 @@ def _free_successors(network: Network, agenda: Agenda, count: int, activity: int
     return count
 
 
-@kernel
-def _decode(
+@inline
+def _place_all(
     network: Network,
     profile: Profile,
     agenda: Agenda,
@@ -155,3 +155,41 @@ def _decode(
                 starts[last] = NO_PATH
             if starts[activity] == NO_PATH:
                 count = _list_eligible(network, agenda, heads, starts)
+
+
+@subroutine
+def _place_with_pauses(
+    network: Network,
+    profile: Profile,
+    agenda: Agenda,
+    orders: Ints2D,
+    all_modes: Ints2D,
+    all_heads: Ints2D,
+    retries: int,
+    tally: Tally,
+    all_starts: Ints2D,
+) -> None:
+    _place_all(network, profile, agenda, orders, all_modes, all_heads, retries, tally, all_starts)
+
+
+@kernel
+def _decode(
+    network: Network,
+    profile: Profile,
+    agenda: Agenda,
+    orders: Ints2D,
+    all_modes: Ints2D,
+    all_heads: Ints2D,
+    retries: int,
+    tally: Tally,
+    all_starts: Ints2D,
+) -> None:
+    # As in the serial scheme, each way has its own copy of the loop.
+    if network.calendars.several:
+        _place_with_pauses(
+            network, profile, agenda, orders, all_modes, all_heads, retries, tally, all_starts
+        )
+    else:
+        _place_all(
+            network, profile, agenda, orders, all_modes, all_heads, retries, tally, all_starts
+        )

@@ -125,6 +125,23 @@ def place_serially(
 
     Returns by how much lags are broken, and the number of placements made.
     """
+    # Each way has its own copy of the loop, so that one calendar pays nothing for several.
+    if network.calendars.several:
+        return _place_with_pauses(network, scheme, order, modes, starts, retries)
+    return _place_all(network, scheme, order, modes, starts, retries)
+
+
+@subroutine
+def _place_with_pauses(
+    network: Network, scheme: Scheme, order: Ints, modes: Ints, starts: Ints, retries: int
+) -> tuple[int, int]:
+    return _place_all(network, scheme, order, modes, starts, retries)
+
+
+@inline
+def _place_all(
+    network: Network, scheme: Scheme, order: Ints, modes: Ints, starts: Ints, retries: int
+) -> tuple[int, int]:
     profile, size = scheme.profile, len(order)
     fill(starts, NO_PATH)
     starts[0] = scheme.finishes[0] = scheme.origin[0]

@@ -19,7 +19,7 @@ from hiveplan.kernels import (
     subroutine,
 )
 
-_MOST_PASSES = 50
+_MOST_PASSES, _STEPS_ON_CALENDARS = 50, 2_000_000
 
 
 @sound_for(
@@ -31,11 +31,15 @@ def critical_path(problem: Problem) -> int:
     network, paths = problem.network, new_paths(problem.network)
     paths.weights[:] = network.lags.min(axis=(1, 2))
     heads = ints(*network.durations.shape)
-    entry = _heads_by_mode(network, paths, heads)
+    # On calendars, a maximum lag may push its ends along week by week until both fit.
+    more = network.calendars.several * _STEPS_ON_CALENDARS // max(1, network.lags.size)
+    entry = _heads_by_mode(network, paths, heads, _MOST_PASSES + more, problem.project.horizon)
     if entry >= 0:
         raise Infeasible(_describe_cycle(problem, paths.parents, entry))
     if network.calendars.several and heads[0, 0] > 0:
         raise Infeasible("on these calendars, the links leave no way to meet a latest date")
+    if network.calendars.several and heads[-1, 0] > problem.project.horizon:
+        raise Infeasible("on these calendars, no dates meet both the minimum and the maximum lags")
     return int(heads[-1, 0])
 
 
@@ -61,14 +65,14 @@ def _allowed(network: Network, heads: Ints2D, arc: int, source_mode: int, mode: 
 
 
 @kernel
-def _heads_by_mode(network: Network, paths: Paths, heads: Ints2D) -> int:
+def _heads_by_mode(network: Network, paths: Paths, heads: Ints2D, passes: int, horizon: int) -> int:
     """Each activity's least start by mode. Returns an activity on a hopeless cycle, or -1."""
     if compute_heads(network, paths) > 0:
         return max(0, find_cycle(network, paths))
     for activity in range(len(heads)):
         for mode in range(heads.shape[1]):
             heads[activity, mode] = paths.heads[activity]
-    for _ in range(_MOST_PASSES):
+    for _ in range(passes):
         risen = False
         for arc in range(len(network.sources)):
             source, target = network.sources[arc], network.targets[arc]
@@ -78,6 +82,7 @@ def _heads_by_mode(network: Network, paths: Paths, heads: Ints2D) -> int:
                     least = min(least, _allowed(network, heads, arc, other, mode))
                 if least > heads[target, mode]:
                     heads[target, mode], risen = least, True
-        if not risen:
+        hopeless = heads[0, 0] > 0 or heads[len(heads) - 1, 0] > horizon
+        if not risen or (network.calendars.several and hopeless):
             break
     return -1

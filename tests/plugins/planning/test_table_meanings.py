@@ -162,8 +162,8 @@ def test_no_word_of_a_heading_is_taken_for_a_foreign_unit(heading):
 
 def test_elapsed_time_runs_through_the_weekend():
     project = read_text("Start,2027-03-01\nName,Duration,After\nA,9 edays,\nB,1,\nC,1,B+7ed")
-    finishes = [f"{row['finish']:%d %H}" for row in quickly(project, "makespan").rows()]
-    assert (finishes, project.warnings) == (["10 00", "01 17", "09 17"], ())
+    finishes = [str(row["finish"]) for row in quickly(project, "makespan").rows()]
+    assert (finishes, project.warnings) == (["2027-03-09", "2027-03-01", "2027-03-09"], ())
 
 
 def test_an_arrow_diagram_links_tasks_by_their_events():
