@@ -61,6 +61,7 @@ nav:
       - planners.ipynb
   - Comparing algorithms:
       - First guide: comparing.md
+      - ablation.md
       - generated-schedules.md
       - instances.md
       - study-runs.md

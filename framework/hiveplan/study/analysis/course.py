@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hiveplan.jit.arrays import Floats, Ints
+from hiveplan.search.meter import INITIALISER
 from hiveplan.study.runs import Unit
 
 # A fixed grid keeps memory flat, however many runs there are. It has 100 points to a decade.
@@ -49,6 +50,8 @@ class Course:
         """`stage` is in the JSON of a result. Older results have no series and no operators."""
         self.runs[contender][stage["name"]] += "operators" in stage
         for name, counts in stage.get("operators", {}).items():
+            if name == INITIALISER:
+                continue  # Its candidates have no parents to beat.
             self.trials[contender][Topic(stage["name"], name)] += counts["trials"]
             self.successes[contender][Topic(stage["name"], name)] += counts["successes"]
         for name, points in stage.get("series", {}).items():

@@ -88,7 +88,8 @@ def with_legend(
     """An empty figure with room of that height for plots, above a legend of these contenders."""
     labels = [label(analysis, column) for column in shown]
     across = max(1, min(4, int(WIDTH / (max(map(inches, labels)) + 0.8))))
-    below = 0.75 + 0.25 * math.ceil(len(shown) / across)
+    rows = math.ceil(len(shown) / across)
+    across, below = math.ceil(len(shown) / rows), 0.75 + 0.25 * rows
     figure = with_margins(WIDTH, height + below + above, left, 0.3, below, above)
     plain = {} if lines else {"linestyle": ""}
     keys = [Line2D([], [], **{**look(analysis, column), **plain}) for column in shown]
