@@ -38,9 +38,7 @@ def run(page, smaller=None):
     `smaller` has other values for flags and for the keys in files.
     """
     smaller = smaller or {}
-    for name, text in re.findall(
-        r"(?ms)^```\w+\n# (\S+)\n(.*?)^```$", (DOCS / page).read_text("utf-8")
-    ):
+    for name, text in _FILE.findall((DOCS / page).read_text("utf-8")):
         for key, value in smaller.items():
             text = re.sub(rf"{key.lstrip('-')}: \d+", f"{key.lstrip('-')}: {value}", text)
         Path(name).write_text(text, "utf-8")
@@ -52,13 +50,9 @@ def run(page, smaller=None):
 
 
 def write_anew(page):
-    shown, figures = PAGES[page]
-    excerpt = "\n...\n".join(re.search(shown, run(page)).groups()).strip()
+    excerpt = "\n...\n".join(re.search(PAGES[page], run(page)).groups()).strip()
     text = (DOCS / page).read_text("utf-8")
     (DOCS / page).write_text(text.replace(blocks(page, "text")[0], f"{excerpt}\n"), "utf-8")
-    for folder, names in figures.items():
-        for name in names:
-            shutil.copy(f"{folder}/{name}.svg", DOCS / "images" / f"{folder}-{name}.svg")
 
 
 if __name__ == "__main__":
@@ -66,4 +60,5 @@ if __name__ == "__main__":
         for each in PAGES:
             write_anew(each)
         hiveplan("compare", "example", "--out", "example")
-        shutil.copy("example/critical-difference.svg", DOCS / "images")
+        for figure, name in FIGURES.items():
+            shutil.copy(figure, DOCS / "images" / name)

@@ -27,8 +27,8 @@ def test_the_guide_leads_to_the_tables_and_figures_that_it_names(tmp_path, monke
         for name in ("series", "operators")
     )
     recorded = {(row["optimiser"], row["series"]) for row in series}
-    assert {("abc", "sources replaced"), ("abc without queen", "diversity")} <= recorded
-    assert ("abc without queen", "sources replaced") not in recorded
+    assert {("abc", "finds that won"), ("abc without queen", "diversity")} <= recorded
+    assert ("abc without queen", "finds that won") not in recorded
     rates = {
         row["operator"]: int(row["successes"]) / int(row["trials"])
         for row in operators

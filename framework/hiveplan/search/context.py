@@ -24,7 +24,6 @@ from hiveplan.protocols import (
 )
 from hiveplan.search.budget import BudgetSpent
 from hiveplan.search.compact import CompactSearch
-from hiveplan.search.diversity import diversity
 from hiveplan.search.judging import JudgingSearch
 from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Stalled
@@ -149,9 +148,9 @@ class Search(JudgingSearch):
         if not isinstance(population, Population):
             raise PluginError("improve takes the Population that evaluate returned, not genes")
         if self._meter.spender == OPTIMISER and len(population):
-            if self._lineage and not self._series.is_users("diversity"):
-                value = diversity(self.problem, population)
-                self._series.add("diversity", self._budget.spent, value, automatic=True)
+            self._has_population = True
+            if self._lineage:
+                self._note_diversity(population)
             self._improving.improve(population, asked=True)
         return population
 

@@ -22,6 +22,7 @@ from hiveplan.protocols import (
 from hiveplan.search.breeder import Breeder
 from hiveplan.search.budget import Budget, BudgetSpent
 from hiveplan.search.decoding import Decoding
+from hiveplan.search.diversity import diversity
 from hiveplan.search.evaluator import Evaluator, Verdict, joined
 from hiveplan.search.features import setting
 from hiveplan.search.goal import Goal
@@ -58,6 +59,8 @@ class JudgingSearch(SearchState):
         super().__init__(goal, setup, budget, rng, announce, constraints)
         search = cast("Search", self)
         self._seeds, self._lineage = list(goal.seeds), Lineage() if goal.diagnose else None
+        # Until the optimiser shows its population to `improve`, its batches stand in for that.
+        self._has_population = False
         self._decoding = Decoding(search, setup, self._meter)
         genes = OwnGenes(
             [*self.objectives, *constraints], setup.decoder, goal.genes, self._genes_for
@@ -142,10 +145,17 @@ class JudgingSearch(SearchState):
         if self._meter.spender == OPTIMISER and len(judged):
             if self._lineage:
                 self._lineage.judged(judged.genes, judged.costs, best_before)
+                if not self._has_population and len(judged) > 1:
+                    self._note_diversity(judged)
             self._improving.judged_since += len(judged)
             if self._improving.is_overdue:
                 self._improving.improve(judged)
         return judged
+
+    def _note_diversity(self, members: Population) -> None:
+        if not self._series.is_users("diversity"):
+            value = diversity(self.problem, members)
+            self._series.add("diversity", self._budget.spent, value, automatic=True)
 
     def _judge_chunk(
         self, genes: Genes, orders: Ints2D, modes: Ints2D, request: Request

@@ -1,5 +1,6 @@
 """Real runs in real worker processes. The tests share one pool, as starting it takes a second."""
 
+import json
 import shutil
 from types import SimpleNamespace
 
@@ -93,6 +94,18 @@ def test_failures_are_recorded_and_ranked_last(run, tmp_path):
     assert run(study).new_runs == 0
     fewer = load(1, contenders=["raises", "dawdles"], seeds=1, plugins=AWKWARD_OPTIMISERS)
     assert run(fewer, retry_failed=True).new_runs == 1
+
+
+def test_an_optimiser_that_only_evaluates_has_a_diversity_and_counted_schedules(run, tmp_path):
+    keys = {"recipe": "literature", "budget": {"schedules": 60}, "set": {"bounds": []}}
+    gated = {"optimiser": {"name": "gated", "gate": str(tmp_path)}}
+    done = run(study := load(1, contenders=[gated], plugins=AWKWARD_OPTIMISERS, **keys))
+    [stage] = done.result("n8_1.sch", "gated", 1).stages
+    assert len(stage.series["diversity"]) > 1 and stage.operators["initialiser"]["trials"] == 10
+    with Store(tmp_path / "out") as store:
+        for finished in store.runs(study.instances[0].project.digest).values():
+            counts = [point[4] for point in json.loads(finished.traces)[0]]
+            assert counts == sorted(counts) and 1 <= counts[0] <= counts[-1] <= 60
 
 
 def test_shared_stages_give_everyone_the_same_time_frame(run):
