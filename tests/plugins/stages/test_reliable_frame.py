@@ -91,3 +91,17 @@ def test_the_report_does_not_call_a_padded_plan_the_most_probable(tmp_path):
     result.report(page := tmp_path / "report.html")
     assert "most probable durations it finishes" not in page.read_text("utf-8")
     assert "time-frame is Mon 8 Mar 2027 to" in page.read_text("utf-8")
+
+
+def test_work_in_days_is_padded_by_whole_days():
+    project = read_text("""
+        start: 2027-03-01
+        calendars: {late: {working_hours: [10:00-18:00]}}
+        activities:
+          - {name: Wire, duration: [4, 5, 14]}
+          - {name: Test, duration: [2, 2, 2], after: Wire}
+          - {name: Guard, duration: [1, 1, 1], calendar: late}
+    """)
+    _, safe, steady = hiveplan.solve(project, evaluations=3000).to_dict()["stages"]
+    assert steady["starts"][2] > safe["starts"][2]
+    assert steady["start_dates"][2].endswith("08:00")

@@ -60,7 +60,7 @@ class Keeper:
         usable = overruns[:, kept].copy() if kept.any() else np.zeros((len(overruns), 1))
         self.latest: Floats2D = execution.latest(usable, self.finish)
         self.holds: Floats = np.full(len(self.modes), math.inf)
-        self.own_rules_only = False
+        self.releases, self.own_rules_only = rules.releases, False
         self._forecasts = np.ceil(np.quantile(self.actual, _LATEST_FORECAST, axis=1))
         self._lengths = self._planned(self.modes)
         self.flow = self._flow(simulator.problem, base)

@@ -74,7 +74,7 @@ def steady(run: StageRun, stage: Any, goal: Goal) -> Outcome:
     with run.part(1, price=PRICE, reserve=reserve / 2) as part:
         found = part.search(goal, setup)
     if found is not None and not fixed:
-        found = _with_prompt_milestones(run, keeper, setup.objective, found)
+        found = _without_odd_padding(run, keeper, setup.objective, found)
     if found is not None and (kept := _measured(run, keeper, found.schedule, promise)):
         return replace(found, promise=kept)
     run.note(f"No schedule that is better for '{name_of(stage.objective)}' kept the chance.")
@@ -87,18 +87,26 @@ def _policy(run: StageRun, name: str) -> Policy | str:
     return next((each for each in policies if name_of(each) == name), "planned")
 
 
-def _with_prompt_milestones(run: StageRun, keeper: Keeper, kept: Kept, found: Outcome) -> Outcome:
-    """No padding goes before a milestone: it is planned for when its links and rules allow."""
+def _without_odd_padding(run: StageRun, keeper: Keeper, kept: Kept, found: Outcome) -> Outcome:
+    """None goes before a milestone, and none of mere hours before work that is planned in days."""
     modes, starts = np.array(found.schedule.modes), np.array(found.schedule.starts)
-    milestones = np.flatnonzero(run.problem.chosen(run.problem.network.durations, modes) == 0)[1:-1]
-    if not len(milestones) or (rules := keeper.rules(modes, starts)) is None:
+    project, lengths = run.problem.project, run.problem.chosen(run.problem.network.durations, modes)
+    in_days = project.has_calendars and project.calendar and project.calendar.unit == "day"
+    day = project.periods_per_unit if in_days else 1
+    wanted = np.append((starts - starts % day)[:-1] * (lengths > 0)[:-1], starts[-1])
+    if np.array_equal(wanted, starts) or (rules := keeper.rules(modes, starts)) is None:
         return found
-    starts[milestones] = 0
-    execution = keeper.simulator.follow(modes, starts, held_to(rules, starts))
-    allowed = np.ceil(execution.starts(np.zeros((len(modes), 1)))[milestones, 0] - 1e-7)
-    starts[milestones] = np.minimum(allowed, np.array(found.schedule.starts)[milestones])
+    # Only the holds of this stage give way.
+    rules = rules._replace(releases=np.minimum(rules.releases, keeper.releases))
+    execution = keeper.simulator.follow(modes, wanted, held_to(rules, wanted))
+    allowed = np.ceil(execution.starts(np.zeros((len(modes), 1)))[:-1, 0] - 1e-7)
+    starts[:-1] = np.minimum(allowed, starts[:-1])
     prompt = replace(found.schedule, starts=tuple(starts.tolist()))
-    if run.faults(prompt) or keeper.rules(modes, starts) is None:
+    if (
+        run.faults(prompt)
+        or (rules := keeper.rules(modes, starts)) is None
+        or not keeper.allows(modes, starts, rules)
+    ):
         return found
     value = kept.values(run.problem, modes[None], starts[None])[0]
     return replace(found, schedule=prompt, objective=float(value))
