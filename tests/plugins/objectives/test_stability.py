@@ -28,8 +28,15 @@ def test_the_simulated_recipe_is_more_stable_on_fresh_draws_and_repeats():
     )
     assert result.schedule == again.schedule
     assert result.schedule.makespan <= result.time_frame[1]
-    *earlier, last = hiveplan.simulate(result).stages
-    assert last.mean_shift.high < min(stage.mean_shift.low for stage in earlier)
+    first, _, last = stages = hiveplan.simulate(result).stages
+    assert last.mean_shift.high < first.mean_shift.low
+    # The objective gives up some steadiness for finishing on time and keeping the lags.
+    lateness = (np.maximum(each.finishes - result.time_frame[1], 0).mean() for each in stages)
+    costs = [
+        each.mean_shift.value + 0.3 * (late + sum(lag.chance.value for lag in each.broken_lags))
+        for each, late in zip(stages, lateness, strict=True)
+    ]
+    assert costs[2] < 0.95 * min(costs[:2])
 
 
 @pytest.mark.parametrize("seed", range(12))
