@@ -68,7 +68,7 @@ def small_plans(options: argparse.Namespace) -> None:
 
 
 def large_plan(size: int = 4000) -> dict[str, Any]:
-    """About five years of work in hours, for 20 crews on ten calendars."""
+    """Four to five years of work in hours, for 20 crews on ten calendars."""
     rng, start = random.Random(0), date(2027, 3, 1)
 
     def holidays() -> list[str]:
