@@ -1,6 +1,6 @@
 """The recipe `assured` against four published methods, on their recorded scenarios.
 
-python benchmarks/assured.py [--sample N] [--seconds S] [--jobs N]
+python -m benchmarks assured [--sample N] [--seconds S] [--jobs N]
 
 The search never sees those scenarios, and `plan_referee.py` judges every execution.
 """

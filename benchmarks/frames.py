@@ -1,6 +1,6 @@
 """Does the default's time-frame hold as often as it says, and how early does it end?
 
-python benchmarks/frames.py [--sample N] [--seconds S] [--jobs N]
+python -m benchmarks frames [--sample N] [--seconds S] [--jobs N]
 
 The durations are drawn here, with numpy, and `plan_referee.py` judges every execution.
 """

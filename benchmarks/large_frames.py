@@ -1,6 +1,6 @@
 """The default recipe at 1,000 activities: its time, its memory and the chance that it reaches.
 
-python benchmarks/large_frames.py [--seconds S]
+python -m benchmarks large_frames [--seconds S]
 """
 
 from __future__ import annotations

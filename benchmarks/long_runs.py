@@ -1,6 +1,6 @@
 """Longer runs on the open instances, which keep each schedule that beats a table.
 
-    python benchmarks/long_runs.py [--minutes 60] [--jobs 2] [--seed 1] [SET_OR_FILE ...]
+    python -m benchmarks long_runs [--minutes 60] [--jobs 2] [--seed 1] [SET_OR_FILE ...]
 
 The minutes are those of all cores together. A third of them goes to a first run on every file,
 and the rest to new runs on the third of the files that came nearest to their tables. A schedule is

@@ -1,6 +1,6 @@
 """Other objectives and fronts, beside CP-SAT in the same time.
 
-    python benchmarks/objectives.py [--seconds 2] [--front-seconds 5] [--plain] [FOLDER...]
+    python -m benchmarks objectives [--seconds 2] [--front-seconds 5] [--plain] [FOLDER...]
 
 Every value is the independent referee's. With --plain each objective is also wrapped in a plain
 function, so that the search cannot see its form.

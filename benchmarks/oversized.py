@@ -1,6 +1,6 @@
 """How quickly the command refuses files that are past a limit, or that would swell past one.
 
-    python benchmarks/oversized.py [WORD]
+    python -m benchmarks oversized [WORD]
 
 Each file goes to a whole `hiveplan` command, whose memory is capped at 1 GB. WORD picks the cases
 whose names hold it. The exit status is 1 unless each is refused within 3 s of processor time.

@@ -1,6 +1,6 @@
 """Repeats the paper's experiment on mm30, mm50 and mm100, and prints Markdown tables.
 
-    python benchmarks/paper.py --jobs 2
+    python -m benchmarks paper --jobs 2
 
 There are three parts: `table` is the paper's table 5, `bare` is the same with the best mode
 assignment cut to a bare repair, and `frame` is the time-frame's width by estimator and rounding.

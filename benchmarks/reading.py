@@ -1,6 +1,6 @@
 """Reading: its time and memory at 1,000 and 10,000 activities.
 
-    python benchmarks/reading.py
+    python -m benchmarks reading
 
 Each file is read in a process of its own.
 """

@@ -1,6 +1,6 @@
 """How the search grows with the project and with the length of a period, and how fast it starts.
 
-python benchmarks/scaling.py [size] [large] [minutes] [start]
+python -m benchmarks scaling [size] [large] [minutes] [start]
 """
 
 from __future__ import annotations

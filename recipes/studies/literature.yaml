@@ -9,7 +9,7 @@ instances:
   - {path: ../../../shared/whole-sets/mmlib50.zip, sample: 24}
 
 recipe: literature
-contenders: [ga, abc, annealing, cuckoo, de, eda, nsga2, random]
+contenders: [ga, abc, annealing, cuckoo, de, eda, nsga2, aco, alns, random]
 seeds: 1
 budget: {schedules: [1000, 5000]}
 published: [published.csv]

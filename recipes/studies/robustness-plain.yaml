@@ -7,7 +7,7 @@ instances:
   - {path: ../../../shared/benchmarks/mm100, sample: 5}
   - {path: ../../../shared/benchmarks/mm_j30, sample: 5}
 
-contenders: [abc, cuckoo, eda, de, ga, annealing, random]
+contenders: [abc, cuckoo, eda, de, ga, annealing, aco, alns, random]
 seeds: 5
 recipe: plain
 budget: {evaluations: 1000}
