@@ -45,7 +45,9 @@ def build(kernel: Annotated, entry: Entry) -> Callable[..., Any]:
 
 
 def build_subroutine(subroutine: Annotated) -> Any:
-    compile_as = numba.njit(_signature(subroutine), error_model="numpy")
+    # Only kernels call it, and a wrapper that unpacks bundles takes longer to compile than it does.
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compile_as = numba.njit(_signature(subroutine), error_model="numpy", **unwrapped)
     _subroutines.append(compile_as(subroutine.function))
     return numba.typeof(_subroutines[-1])
 
@@ -83,7 +85,7 @@ def _configured(**settings: Any) -> Iterator[None]:
 
 def _callable(kernel: Annotated, entry: Entry) -> Callable[..., Any]:
     function, signature = renamed(kernel.function, entry.name), _signature(kernel)
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     if entry.path is not None:
         # numba cannot cache a function that has no file, or on a full disk.
         folder = str(entry.path.with_suffix(""))

@@ -15,7 +15,7 @@ from hiveplan.kernels import FixedInts, Ints, State, below, ints, kernel, subrou
 from hiveplan.simulation import promising
 from tests.support.cli import hiveplan, in_a_process
 from tests.support.crowded import crowded_project
-from tests.support.samples import MULTI
+from tests.support.samples import SAMPLES
 
 SOURCE = """
 @subroutine
@@ -126,7 +126,15 @@ def test_a_recipe_gives_the_same_schedules_on_the_public_api(monkeypatch):
         wanted = ("name", "starts", "modes", "objective", "evaluations")
         return [[stage[key] for key in wanted] for stage in json.loads(ran.out)["stages"]]
 
-    arguments = ["solve", MULTI, "--recipe", "paper", "--evaluations", 300, "--json"]
+    arguments = [
+        "solve",
+        SAMPLES / "single.sch",
+        "--recipe",
+        "paper",
+        "--evaluations",
+        300,
+        "--json",
+    ]
     public = in_a_process(*arguments, command=[sys.executable, "-c", UNDER_AN_UNKNOWN_NUMBA])
     assert len(stages(public)) == 3
     assert stages(public) == stages(hiveplan(*arguments))

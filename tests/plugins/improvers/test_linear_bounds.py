@@ -16,7 +16,7 @@ def bound(project):
     """What the improver proves in twenty turns."""
 
     def prove(search):
-        if step := linear_bounds(search, fewest_activities=0):
+        if step := linear_bounds(search, fewest_activities=0, weight=1):
             population = search.evaluate(search.sample(30))
             for _ in range(20):
                 step(population[0], 10**6)
