@@ -49,7 +49,7 @@ def test_the_commands_run_as_printed(page, tmp_path, monkeypatch):
 def test_the_example_of_each_hook_conforms(monkeypatch):
     page = run_python("hooks.md", monkeypatch)
     sections = re.findall(
-        r"^## ([\w ]+)\n\n`hiveplan_\w+`\..*?```python\n(?:def|class) (\w+)",
+        r"^## ([\w ]+)\n\n`hiveplan_\w+`\..*?```python\n.*?^(?:def|class) (\w+)",
         (DOCS / "hooks.md").read_text("utf-8"),
         re.MULTILINE | re.DOTALL,
     )

@@ -135,7 +135,7 @@ def choose(registry: Registry, kind: str, container: Any, key: Any) -> Choice:
         if (kind, component.name) == ("stage", "makespan"):
             given = compat.current_stage(given, registry.components("improver").__contains__)
     for name in given:
-        if name != "name" and name not in declared:
+        if name != "name" and name not in declared and not _is_shipped(registry, given, name):
             what = f"{kind.replace('_', ' ')} '{component.name}'"
             raise error_at(given, name, f"{what} has an {unknown_name('key', name, declared)}")
     # A late parameter's default must keep stored recipes as they were, but others may do better.
@@ -151,7 +151,14 @@ def choose(registry: Registry, kind: str, container: Any, key: Any) -> Choice:
         if not own_values or each.description or name in given:
             values[name] = _value(registry, each, holder)
     instance = spec if own_values else None
-    return Choice(component, values, instance, frozenset(given) - {"name"})
+    return Choice(component, values, instance, frozenset(given.keys() & declared.keys()))
+
+
+def _is_shipped(registry: Registry, given: Mapping[str, Any], key: str) -> bool:
+    """Whether a shipped recipe sets it for a built-in whose name a user's component has taken."""
+    file = error_at(given, key, "").file
+    shipped = (str(each.target) for each in registry.offers("recipe") if each.built_in)
+    return file is not None and str(file) in shipped
 
 
 def label(component: Any) -> str:
