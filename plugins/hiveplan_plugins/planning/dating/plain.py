@@ -135,7 +135,7 @@ class PlainPlan:
         """It waits for the next morning, or else it is free to fall at any time."""
         time, links = self.time(task), self.links_into(task)
         reached = max([earliest, *(self.allowed(link, 0) for link in links)])
-        if reached != task.stated_start:
+        if (time.next_start(reached) if task.morning else reached) != task.stated_start:
             drivers = (k for k in links if self.allowed(k, 0) == reached)
             unbroken = (k for k in drivers if not k.lag or k.calendar == ELAPSED)
             task.morning = any(k.kind[0] == "S" or k.predecessor.morning for k in unbroken)

@@ -32,6 +32,7 @@ def add_what_mpxj_drops(root: Element, saved: SavedFile) -> None:
         if attributes.get("meeting") == "true" and not task.section:
             # Older versions give a milestone one day.
             task.duration, task.milestone, task.finish = 0, True, task.start
+            task.activity_type = "START_MILESTONE"
         elif task.start and task.duration:
             end = calendar.minutes_until(task.start) + round(task.duration)
             with contextlib.suppress(OverflowError):
