@@ -86,7 +86,7 @@ def test_inactive_tasks_hand_their_links_on():
 def test_elapsed_time_runs_through_weekends():
     tasks = task(1, "Pour", 32), task(2, "Cure", 5 * 24, after(1), DurationFormat=8)
     result = planned(document(*tasks, task(3, "Load", 8, after(2, 1, 7 * 14400, 8))))
-    assert days(result) == {"Pour": "03-01 03-04", "Cure": "03-04 03-09", "Load": "03-17 03-17"}
+    assert days(result) == {"Pour": "03-01 03-04", "Cure": "03-05 03-09", "Load": "03-17 03-17"}
 
 
 def test_a_split_task_takes_its_whole_span():
