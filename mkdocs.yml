@@ -79,6 +79,7 @@ nav:
       - plugins.md
       - hooks.md
       - search.md
+      - parts.md
       - kernels.md
   - Reference:
       - commands.md
