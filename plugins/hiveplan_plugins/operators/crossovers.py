@@ -68,7 +68,8 @@ def peak(
     Work is the use of the renewable resources. The idea is that of Valls et al.'s peak crossover
     and of Debels and Vanhoucke's resource-based one: tight packing is what is worth inheriting.
     """
-    shares = search.rng.uniform(min(shortest, longest), max(shortest, longest), len(mothers))
+    least, most = sorted((shortest, longest))
+    shares = least + (most - least) * search.rng.random(len(mothers)) ** 2  # mostly short
     mother, father = _parent(search, mothers), _parent(search, fathers)
     work, stream = search.problem.derived(_workload), random_stream(search.rng)
     if draws is None:

@@ -35,7 +35,7 @@ class AntColony:
         2.0, "Weight of the rules at first. It falls to 0.", minimum=0, maximum=10
     )
     faintest: float = parameter(
-        0.02, "What is left of a trail that no ant follows.", minimum=1e-6, maximum=1
+        0.005, "What is left of a trail that no ant follows.", minimum=1e-6, maximum=1
     )
 
     def __call__(self, search: Search) -> None:

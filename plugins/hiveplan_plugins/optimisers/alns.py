@@ -62,8 +62,8 @@ REBUILDERS = at_random, by_rule, latest_first
 class AdaptiveLns:
     """Adaptive large neighbourhood search: takes parts of a schedule out and puts them back."""
 
-    population: int = parameter(4, "Chains, which step together.", minimum=1, maximum=100_000)
-    samples: int = parameter(50, "Candidates from which they start.", minimum=1, maximum=100_000)
+    population: int = parameter(2, "Chains, which step together.", minimum=1, maximum=100_000)
+    samples: int = parameter(100, "Candidates from which they start.", minimum=1, maximum=100_000)
     removal: float = parameter(
         0.15, "Greatest share of the activities that is taken out.", minimum=0, maximum=1
     )
@@ -71,7 +71,7 @@ class AdaptiveLns:
     acceptance: Literal["metropolis", "record_to_record", "late", "hill_climbing"] = parameter(
         "metropolis", "When a chain moves to a worse schedule."
     )
-    hottest: float = parameter(0.3, "First temperature, in mean rises.", minimum=1e-9, maximum=1e9)
+    hottest: float = parameter(0.15, "First temperature, in mean rises.", minimum=1e-9, maximum=1e9)
     decay: float = parameter(0.9, "Weight of the past in a way's reward.", minimum=0, maximum=1)
 
     def __call__(self, search: Search) -> None:
