@@ -10,6 +10,8 @@ from hiveplan.search.population import Population
 _FEWEST, _MOST = 12, 600
 # A time limit is turned into a count at this rate, so that the size does not depend on the clock.
 _PLACEMENTS_IN_A_SECOND = 20e6
+# A search that ends when its patience does is taken to last so many times as long.
+_PATIENT_TIMES = 4
 
 
 def first_population(search: Search, size: int | None = None, breadth: float = 0.25) -> Population:
@@ -18,7 +20,10 @@ def first_population(search: Search, size: int | None = None, breadth: float = 0
         return search.evaluate(search.sample(size), cutoff=math.inf)
     # The improvers may settle the matter, or be needed for a first schedule.
     first = search.improve(search.evaluate(search.sample(_FEWEST), cutoff=math.inf))
-    by_time = search.seconds_left * _PLACEMENTS_IN_A_SECOND / search.problem.size
-    schedules = min(by_time, 2 * search.evaluations_left, search.schedules_left)
+    goal = search._goal
+    seconds = min(search.seconds_left, _PATIENT_TIMES * (goal.patience_seconds or math.inf))
+    evaluations = min(search.evaluations_left, _PATIENT_TIMES * (goal.patience or math.inf))
+    by_time = seconds * _PLACEMENTS_IN_A_SECOND / search.problem.size
+    schedules = min(by_time, 2 * evaluations, search.schedules_left)
     more = min(round(breadth * math.sqrt(schedules)), _MOST) - _FEWEST
     return first + search.evaluate(search.sample(more), cutoff=math.inf) if more > 0 else first
