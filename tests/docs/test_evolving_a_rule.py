@@ -23,8 +23,8 @@ def own_sets(folder):
     """A file's content decides how it is read, and the guide takes every 24th."""
     for size in (30, 60):
         (folder / f"j{size}").mkdir()
-        for number in range(72):
-            (file := folder / f"j{size}" / f"{number:02}.sm").touch()
+        for number in range(8 * 24):
+            (file := folder / f"j{size}" / f"{number:03}.sm").touch()
             if number % 24 == 0:
                 hiveplan.write(single_mode_project(size, number), own := folder / "own.yaml")
                 own.replace(file)

@@ -15,7 +15,7 @@ _PATIENT_TIMES = 4
 
 
 def first_population(search: Search, size: int | None = None, breadth: float = 0.25) -> Population:
-    """`size` judged samples, or else `breadth` times the root of the schedules that are left."""
+    """`size` judged samples, or else `breadth` times the root of the schedules left to it."""
     if size is not None:
         return search.evaluate(search.sample(size), cutoff=math.inf)
     # The improvers may settle the matter, or be needed for a first schedule.
@@ -25,5 +25,6 @@ def first_population(search: Search, size: int | None = None, breadth: float = 0
     evaluations = min(search.evaluations_left, _PATIENT_TIMES * (goal.patience or math.inf))
     by_time = seconds * _PLACEMENTS_IN_A_SECOND / search.problem.size
     schedules = min(by_time, 2 * evaluations, search.schedules_left)
+    schedules *= search._improving.left_to_optimiser
     more = min(round(breadth * math.sqrt(schedules)), _MOST) - _FEWEST
     return first + search.evaluate(search.sample(more), cutoff=math.inf) if more > 0 else first

@@ -113,7 +113,9 @@ class Breeder:
         self, orders: Ints2D, modes: Ints2D, rows: Ints, chosen: Ints | None, made_by: Ints
     ) -> Ints:
         """One move in each of these rows. Returns those that are to draw again."""
-        if chosen is None:
+        if len(self._moves) == 1:
+            counts = [len(rows)]
+        elif chosen is None:
             self._rng.shuffle(rows)
             counts = self._rng.multinomial(len(rows), self._chances()).tolist()
         else:

@@ -36,7 +36,7 @@ class Decoding:
         self._search, self._decoder, self._meter = search, setup.decoder, meter
         arguments = _arguments(setup.decoder)
         self._genes_argument = arguments.get("genes")
-        self._tally = Tally() if "tally" in arguments else None
+        self._tally: Any = Tally() if "tally" in arguments else None
         self._takes_request = "request" in _arguments(self.justification)
         # Only a justification that is told of it turns a late schedule into an early one.
         self.reversible = (
@@ -77,12 +77,12 @@ class Decoding:
             else:
                 named["genes"] = genes.copy()
         if self._tally is not None:
-            self._tally.placed, self._tally.limit = 0, left
+            self._tally["placed"], self._tally["limit"] = 0, left
             named["tally"] = self._tally
         return decoder(*arguments, **named)
 
     def _count(self, one_pass_each: int, left: int) -> None:
-        placed = one_pass_each if self._tally is None else int(self._tally.placed)
+        placed = one_pass_each if self._tally is None else int(self._tally["placed"])
         if not 0 < placed <= left:
             raise PluginError(
                 f"{self._name} counted {placed:,} placements in tally.placed. It must count each "

@@ -62,6 +62,11 @@ class Improving:
     def is_overdue(self) -> bool:
         return self.judged_since >= self._unasked_after
 
+    @property
+    def left_to_optimiser(self) -> float:
+        """Its share of the evaluations in the long run, as far as the weights tell by now."""
+        return 1 / (1 + self._weighed_rate()) if self._portfolio else 1.0
+
     def improve(self, population: Population, asked: bool = False) -> None:
         """Repay what the others have spent since the last call, the first population apart."""
         if self._portfolio is None:
@@ -95,10 +100,14 @@ class Improving:
 
     def _rate(self) -> float:
         """The improvers' evaluations for each of the others'."""
-        budget, weight = self._meter.budget, self._optimiser_weight
+        budget = self._meter.budget
         early = budget.spent * self._search.problem.size < _HEAD_START
         early = early and budget.progress < _HEAD_START_SHARE
-        if not weight or not self._portfolio or early or not self._evaluator.timely:
+        return self._most_rate if early else self._weighed_rate()
+
+    def _weighed_rate(self) -> float:
+        weight = self._optimiser_weight
+        if not weight or not self._portfolio or not self._evaluator.timely:
             return self._most_rate
         weight *= min(1.0, self._search.problem.size / _PROVABLE) ** 2
         return min(self._most_rate, self._portfolio.weight / weight)

@@ -8,7 +8,6 @@ import pytest
 import hiveplan
 from hiveplan.components.registry import Registry
 from tests.support.cli import hiveplan as command
-from tests.support.samples import MULTI
 from tests.support.shared import CHECKOUT
 from tests.support.single_mode import single_mode_project
 from tests.support.workshop import workshop
@@ -50,7 +49,16 @@ def test_in_the_shipped_recipe_the_optimiser_does_most_of_the_work_and_matters()
 
 
 def test_the_terminal_says_when_a_named_component_did_little():
-    flags = "solve", MULTI, "--recipe", "makespan", "--evaluations", 3000, "--set", "bounds=[]"
+    flags = (
+        "solve",
+        CHECKOUT / "examples" / "small.sch",
+        "--recipe",
+        "makespan",
+        "--evaluations",
+        20_000,
+        "--set",
+        "bounds=[]",
+    )
     flags += "--set", "optimiser_weight=null", "--set", "improvers=[list_annealing]"
     said = " ".join(command(*flags, "--optimiser", "ga").out.split())
     assert re.search(r"The optimiser 'ga' did only \d\.\d% .* and 'list_annealing' did 9\d%", said)

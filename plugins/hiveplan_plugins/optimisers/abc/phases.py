@@ -57,6 +57,7 @@ def recruit(
         rivals, trials = finds + colony.sources, np.append(ints(len(own)), colony.trials + 1)
         kept = survivors(search.problem, rivals, count, count, colony.spacing)
         colony.sources[:], colony.trials[:] = rivals[kept], trials[kept]
+        search.improve(colony.sources)
 
 
 def scout(
