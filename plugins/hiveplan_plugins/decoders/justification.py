@@ -34,8 +34,12 @@ def backward(
     least_reach: float = parameter(
         2.5, "The least such miss, in periods where durations are 1 to 10.", minimum=0, late=True
     ),
-    passes: int = parameter(
-        4, "The most passes for one schedule.", minimum=1, maximum=100, late=True
+    passes: int | None = parameter(
+        None,
+        "The most passes for one schedule; null is 1, or 6 where there are modes.",
+        minimum=1,
+        maximum=100,
+        late=True,
     ),
     criticality: float = parameter(
         0.013,
@@ -66,7 +70,7 @@ def backward(
     else:
         hope = np.maximum(request.cutoff - tie_breaks, min(search.best_cost, ends.min()))
         miss = max(least_reach * unit, reach * float(ends.min()))
-        for _ in range(passes):
+        for _ in range(passes or (6 if has_modes else 1)):
             if not len(rows := rows[ends[rows] <= hope[rows] + miss]):
                 break
             rows, miss = batch.turn(rows), miss * _FADING

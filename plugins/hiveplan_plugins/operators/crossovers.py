@@ -30,7 +30,7 @@ from hiveplan.sgs import sort_lists
 
 # A schedule's time is cut into at most this many slices, however short its periods are.
 _SLICES = 256
-_SHORTEST, _LONGEST = 0.05, 0.45
+_SHORTEST, _LONGEST = 0.05, 0.4
 
 
 @dataclass

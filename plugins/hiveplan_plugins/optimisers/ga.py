@@ -43,11 +43,11 @@ class GeneticAlgorithm:
         minimum=0,
     )
     final_share: float = parameter(
-        0.25, "Share of the members that is left at the end.", minimum=0, maximum=1
+        0.2, "Share of the members that is left at the end.", minimum=0, maximum=1
     )
     moves: float = parameter(0.7, "Moves by the operators in a child, on average.", minimum=0)
     breadth: float = parameter(
-        0.45, "Members, as a multiple of the root of the schedules to be made.", minimum=0
+        0.5, "Members, as a multiple of the root of the schedules to be made.", minimum=0
     )
     spread: float = parameter(
         0.4, "The spacing if that is null, as a share of the first members' diversity.", minimum=0

@@ -40,7 +40,9 @@ def test_the_paper_recipe_has_the_papers_parameters():
 
 def test_makespan_is_the_first_stage_of_default():
     (only,) = stages("makespan").values()
-    assert only | {"share": 1} == stages("default")["makespan"] | {"share": 1}
+    # Only a portfolio has ties to break, and `makespan` spends all its budget on the makespan.
+    apart = {"share": 1, "tie_break": None}
+    assert only | apart == stages("default")["makespan"] | apart
 
 
 def test_plain_leaves_the_work_to_the_optimiser():

@@ -40,7 +40,7 @@ class AnnealModes:
     """
 
     share: float = parameter(
-        0.7, "Its share of the evaluations under maximum lags.", minimum=0, maximum=0.99
+        0.85, "Its share of the evaluations under maximum lags.", minimum=0, maximum=0.99
     )
     plain_share: float = parameter(0.05, "Its share with no maximum lags.", minimum=0, maximum=0.99)
     tolerance: float = parameter(
