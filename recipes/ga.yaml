@@ -8,6 +8,6 @@ set:
     name: ga
     population: null   # members at the start; null lets the budget decide
     final_share: 0.2   # share of them that is left at the end
-    spread: 0.4        # how unlike each other members must be at first, as a share of their diversity
+    spread: null       # how unlike each other members must be at first, as a share of their diversity
     crossover: peak    # or two_point
-    moves: 0.7         # moves by the recipe's operators in a child
+    moves: 0.5         # moves by the recipe's operators in a child

@@ -51,6 +51,11 @@ class Problem:
         return self.network.mode_counts
 
     @property
+    def has_modes(self) -> bool:
+        """Whether any activity has several."""
+        return self._usable.shape[1] > 1
+
+    @property
     def has_time_windows(self) -> bool:
         """Whether a lag can reach back along a list, as a maximum lag does."""
         return self.network.forward_count < len(self.network.sources)

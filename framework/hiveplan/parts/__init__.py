@@ -9,7 +9,7 @@ from hiveplan.parts.acceptance import (
 )
 from hiveplan.parts.construction import build_lists, draw_modes
 from hiveplan.parts.mutation import mutate
-from hiveplan.parts.population import first_population
+from hiveplan.parts.population import first_population, first_spacing
 from hiveplan.parts.rules import mode_priorities, mode_scores, priorities, priority_scores, regrets
 from hiveplan.parts.selection import RouletteWheel
 from hiveplan.parts.survival import spaced_best, survivors
@@ -26,6 +26,7 @@ __all__ = [
     "diversity",
     "draw_modes",
     "first_population",
+    "first_spacing",
     "mode_priorities",
     "mode_scores",
     "mutate",

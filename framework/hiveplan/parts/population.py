@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from hiveplan.search.context import Search
+from hiveplan.search.diversity import diversity
 from hiveplan.search.population import Population
 
 _FEWEST, _MOST = 12, 600
@@ -12,6 +13,12 @@ _FEWEST, _MOST = 12, 600
 _PLACEMENTS_IN_A_SECOND = 20e6
 # A search that ends when its patience does is taken to last so many times as long.
 _PATIENT_TIMES = 4
+
+
+def first_spacing(search: Search, members: Population, spread: float | None = None) -> float:
+    """A share of the first members' diversity: by default 0.4, or 0.55 where there are modes."""
+    usual = 0.55 if search.problem.has_modes else 0.4
+    return (usual if spread is None else spread) * diversity(search.problem, members)
 
 
 def first_population(search: Search, size: int | None = None, breadth: float = 0.25) -> Population:

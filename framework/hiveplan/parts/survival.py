@@ -36,7 +36,7 @@ def survivors(
     # Those without a schedule stay last.
     passed_over, closest = ints(len(rivals)) + 1, int(spacing * unit * problem.size)
     step = problem.derived(time_step)
-    weight = step * max(1, round(unit / step)) if problem.usable_modes.shape[1] > 1 else 0
+    weight = step * max(1, round(unit / step)) if problem.has_modes else 0
     batch, newcomers = (rivals.starts, rivals.modes, feasible), len(rivals) - members
     _pass_over(*batch, newcomers, ints(2, count), weight, closest, passed_over)
     return ranked[passed_over.argsort(kind="stable")[:count]]

@@ -24,15 +24,16 @@ def backward(
     request: Request | None = None,
     *,
     always_return: bool = parameter(False, "Give every schedule the forward pass too."),
-    reach: float = parameter(
-        0.025,
-        "Share of the makespan by which a first pass may miss a cutoff, and still be justified.",
+    reach: float | None = parameter(
+        None,
+        "Share of the makespan by which a first pass may miss a cutoff and still be justified; "
+        "null is 0.025, or 0.012 with modes.",
         minimum=0,
         maximum=1,
         late=True,
     ),
     least_reach: float = parameter(
-        2.5, "The least such miss, in periods where durations are 1 to 10.", minimum=0, late=True
+        1.8, "The least such miss, in periods where durations are 1 to 10.", minimum=0, late=True
     ),
     passes: int | None = parameter(
         None,
@@ -48,7 +49,7 @@ def backward(
         late=True,
     ),
     work: float = parameter(
-        0.08, "Tie-break for each period for which the modes fill a resource.", minimum=0, late=True
+        0.05, "Tie-break for each period for which the modes fill a resource.", minimum=0, late=True
     ),
     spare: float = parameter(
         0.07, "Tie-break against each change of mode that a budget has left.", minimum=0, late=True
@@ -63,13 +64,14 @@ def backward(
     request, problem = request or Request(), search.problem
     batch, unit = _Passes(search, orders, modes, starts, request), problem.derived(time_unit)
     tie_breaks, rows, ends = np.zeros(len(starts)), np.arange(len(starts)), starts[:, -1]
-    if has_modes := problem.usable_modes.shape[1] > 1:
+    if has_modes := problem.has_modes:
         weigh_modes(problem.derived(price_modes), modes, work, spare, tie_breaks)
     if request.cutoff is None:
         batch.turn(rows)
     else:
         hope = np.maximum(request.cutoff - tie_breaks, min(search.best_cost, ends.min()))
-        miss = max(least_reach * unit, reach * float(ends.min()))
+        share = (0.012 if has_modes else 0.025) if reach is None else reach
+        miss = max(least_reach * unit, share * float(ends.min()))
         for _ in range(passes or (6 if has_modes else 1)):
             if not len(rows := rows[ends[rows] <= hope[rows] + miss]):
                 break

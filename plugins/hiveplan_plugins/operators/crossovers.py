@@ -30,7 +30,7 @@ from hiveplan.sgs import sort_lists
 
 # A schedule's time is cut into at most this many slices, however short its periods are.
 _SLICES = 256
-_SHORTEST, _LONGEST = 0.05, 0.4
+_SHORTEST = 0.05
 
 
 @dataclass
@@ -40,7 +40,9 @@ class Peak:
     shortest: float = parameter(
         _SHORTEST, "Least length of the window, as a share of the makespan.", minimum=0, maximum=1
     )
-    longest: float = parameter(_LONGEST, "Its greatest length.", minimum=0, maximum=1)
+    longest: float | None = parameter(
+        None, "Its greatest length; null is 0.4, or 0.8 with modes.", minimum=0, maximum=1
+    )
     draws: int | None = parameter(
         None,
         "Random windows that compete; 0 is all of them, and null is 2 if there are modes.",
@@ -60,7 +62,7 @@ def peak(
     fathers: Population,
     *,
     shortest: float = _SHORTEST,
-    longest: float = _LONGEST,
+    longest: float | None = None,
     draws: int | None = None,
 ) -> Candidates:
     """The mother's schedule, with the window of time in which the father gets most more work done.
@@ -68,13 +70,14 @@ def peak(
     Work is the use of the renewable resources. The idea is that of Valls et al.'s peak crossover
     and of Debels and Vanhoucke's resource-based one: tight packing is what is worth inheriting.
     """
-    least, most = sorted((shortest, longest))
+    has_modes = search.problem.has_modes
+    least, most = sorted((shortest, (0.8 if has_modes else 0.4) if longest is None else longest))
     shares = least + (most - least) * search.rng.random(len(mothers)) ** 2  # mostly short
     mother, father = _parent(search, mothers), _parent(search, fathers)
     work, stream = search.problem.derived(_workload), random_stream(search.rng)
     if draws is None:
         # With modes, the best window is often just where the father spends his budgets.
-        draws = 2 * (search.problem.usable_modes.shape[1] > 1)
+        draws = 2 if has_modes else 0
     _cross(work, *mother, *father, shares, draws, stream)
     return mother[:2]
 

@@ -67,7 +67,7 @@ def trade_modes(
     modes: Ints2D,
     rng: np.random.Generator,
     *,
-    draws: int = parameter(2, "Random changes, of which the cheapest is made.", minimum=1),
+    draws: int = parameter(3, "Random changes, of which the cheapest is made.", minimum=1),
     savings: int = parameter(3, "Most changes to other activities that pay for it.", minimum=0),
 ) -> Candidates:
     """One activity takes a mode that is cheap at the budgets' prices, and others pay for it."""

@@ -16,7 +16,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiveplan import Search, parameter, uses
-from hiveplan.parts import RouletteWheel, diversity, first_population, mutate, survivors
+from hiveplan.parts import (
+    RouletteWheel,
+    first_population,
+    first_spacing,
+    mutate,
+    survivors,
+)
 from hiveplan.protocols import Crossover, Genes
 
 
@@ -45,12 +51,14 @@ class GeneticAlgorithm:
     final_share: float = parameter(
         0.2, "Share of the members that is left at the end.", minimum=0, maximum=1
     )
-    moves: float = parameter(0.7, "Moves by the operators in a child, on average.", minimum=0)
+    moves: float = parameter(0.5, "Moves by the operators in a child, on average.", minimum=0)
     breadth: float = parameter(
-        0.5, "Members, as a multiple of the root of the schedules to be made.", minimum=0
+        0.45, "Members, as a multiple of the root of the schedules to be made.", minimum=0
     )
-    spread: float = parameter(
-        0.4, "The spacing if that is null, as a share of the first members' diversity.", minimum=0
+    spread: float | None = parameter(
+        None,
+        "The spacing if that is null, as a share of the first diversity; null is about half.",
+        minimum=0,
     )
     litter: int | None = parameter(
         None,
@@ -69,7 +77,7 @@ class GeneticAlgorithm:
         # Larger batches waste less time in Python, and learn a little less from each child.
         litter = self.litter or min(3, 1 + founders // 70)
         if spacing is None:
-            spacing = self.spread * diversity(problem, members)
+            spacing = first_spacing(search, members, self.spread)
         while search.running:
             count, backwards = len(members), bool(directions.choose(rng)[0])
             parents, own = search.facing(members, backwards), np.arange(count).repeat(litter)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiveplan import Colony, Search, parameter, uses
-from hiveplan.parts import diversity, first_population
+from hiveplan.parts import first_population, first_spacing
 from hiveplan.protocols import ColonyPhase
 
 
@@ -32,9 +32,9 @@ class BeeColony:
         minimum=0,
         late=True,
     )
-    spread: float = parameter(
-        0.4,
-        "How far recruits keep the sources apart at first, as a share of their diversity.",
+    spread: float | None = parameter(
+        None,
+        "The sources' spacing at first, as a share of their diversity; null is about half.",
         minimum=0,
         late=True,
     )
@@ -46,7 +46,7 @@ class BeeColony:
     def __call__(self, search: Search) -> None:
         sources = first_population(search, self.population, self.breadth)
         colony = Colony(sources, np.zeros(len(sources), np.int64), self.limit)
-        spacing, cycle = self.spread * diversity(search.problem, sources), 0
+        spacing, cycle = first_spacing(search, sources, self.spread), 0
         while search.running and cycle != self.cycles:
             colony.spacing = (1 - search.progress) * spacing
             for phase in self.phases:

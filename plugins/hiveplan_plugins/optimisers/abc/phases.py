@@ -37,12 +37,12 @@ def recruit(
     crossover: Crossover = uses("crossover", "peak", "How they combine two sources."),
     jumps: float = parameter(0.0, "Activities that also jump in the list, on average.", minimum=0),
     mode_mutations: float = parameter(0.0, "Activities that also draw a new mode.", minimum=0),
-    moves: float = parameter(0.5, "Moves by the operators, on average.", minimum=0, late=True),
+    moves: float = parameter(0.35, "Moves by the operators, on average.", minimum=0, late=True),
 ) -> None:
     """Bees try each source with a part of another. The best finds that lie apart are kept."""
     count, rng = len(colony.sources), search.rng
     # A large colony sends out several for each source at once, which wastes less time in Python.
-    at_once = 1 + count // 40
+    at_once = 1 + count // 35
     for sent in range(0, bees, at_once):
         backwards, own = rng.random() < 0.5, np.arange(count).repeat(min(at_once, bees - sent))
         sources = search.facing(colony.sources, backwards)
