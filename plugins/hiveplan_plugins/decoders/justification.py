@@ -37,7 +37,8 @@ def backward(
     ),
     passes: int | None = parameter(
         None,
-        "The most passes for one schedule; null is 1, or 6 where there are modes.",
+        "The most passes for one schedule; null is 6, or 1 where "
+        "schedules are counted and there are no modes.",
         minimum=1,
         maximum=100,
         late=True,
@@ -72,7 +73,7 @@ def backward(
         hope = np.maximum(request.cutoff - tie_breaks, min(search.best_cost, ends.min()))
         share = (0.012 if has_modes else 0.025) if reach is None else reach
         miss = max(least_reach * unit, share * float(ends.min()))
-        for _ in range(passes or (6 if has_modes else 1)):
+        for _ in range(passes or (6 if has_modes or search.schedules_left == np.inf else 1)):
             if not len(rows := rows[ends[rows] <= hope[rows] + miss]):
                 break
             rows, miss = batch.turn(rows), miss * _FADING
