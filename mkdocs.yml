@@ -55,6 +55,8 @@ nav:
       - planning-files.md
       - Hiveplan's own plan files: plan-files.md
       - calendars.md
+      - skills.md
+      - portfolios.md
       - stability.md
       - simulation.md
       - objectives.md

@@ -22,7 +22,7 @@ import common
 import hiveplan
 
 OPTIMISERS = "ga", "abc", "alns", "aco", "nsga2", "cuckoo", "de", "eda", "annealing", "random"
-STAGE_EVALUATIONS = 3000
+STAGE_BUDGET = 3000
 
 
 def refereed(path: Path, result: hiveplan.Result) -> hiveplan.Result:
@@ -65,11 +65,13 @@ def sets(options: argparse.Namespace) -> None:
 def both_stages(task: tuple[Path, list[str]]) -> list[tuple[float | None, float]]:
     """Each one's gap in stage 1, and how far it is behind the best in a shared time-frame."""
     path, optimisers = task
-    project, options = hiveplan.read(path), {"evaluations": STAGE_EVALUATIONS, "seed": 1}
+    project, options = hiveplan.read(path), {"evaluations": STAGE_BUDGET, "seed": 1}
     first = {"stages": [{"name": "makespan", "improvers": ["list_annealing"]}, "entropy"]}
     frame, gaps, values = hiveplan.solve(project, first, **options), [], []
     for name in optimisers:
-        alone = hiveplan.solve(project, "literature", optimiser=name, **options)
+        alone = hiveplan.solve(
+            project, "literature", optimiser=name, schedules=STAGE_BUDGET, seed=1
+        )
         found = refereed(path, alone).stages and alone.schedule.makespan
         gaps.append(common.excess(found, common.bounds(path).upper) if found else None)
         last = hiveplan.solve(project, "plain", optimiser=name, after=frame, **options)

@@ -44,7 +44,7 @@ class AntColony:
         leader, trails = ants.best(), Trails(search, ants.best(1 + self.population // 2))
         while search.running:
             beta = self.beta * (1 - search.progress)
-            appeal = (self.faintest + trails.modes) ** self.alpha * favoured_modes**beta
+            appeal = (self.faintest + trails.modes**self.alpha) * favoured_modes**beta
             modes = search.repair(draw_modes(search, appeal, self.population))
             favoured = (1.05 - priorities(search, modes[:1])) ** beta
             places = (self.faintest + trails.places.cumsum(axis=0)) ** self.alpha

@@ -27,7 +27,7 @@ class BeeColony:
         "colony_phase", ("employed", "onlooker", "scout", "recruit"), "The steps of one cycle."
     )
     breadth: float = parameter(
-        0.28,
+        0.2,
         "Sources, as a multiple of the root of the schedules to be made.",
         minimum=0,
         late=True,

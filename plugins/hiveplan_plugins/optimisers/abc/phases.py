@@ -42,7 +42,7 @@ def recruit(
     """Bees try each source with a part of another. The best finds that lie apart are kept."""
     count, rng = len(colony.sources), search.rng
     # A large colony sends out several for each source at once, which wastes less time in Python.
-    at_once = 1 + count // 35
+    at_once = 1 + count // 30
     for sent in range(0, bees, at_once):
         backwards, own = rng.random() < 0.5, np.arange(count).repeat(min(at_once, bees - sent))
         sources = search.facing(colony.sources, backwards)
