@@ -13,11 +13,15 @@ _FEWEST, _MOST = 12, 600
 _PLACEMENTS_IN_A_SECOND = 20e6
 # A search that ends when its patience does is taken to last so many times as long.
 _PATIENT_TIMES = 4
+_LARGE = 250
 
 
 def first_spacing(search: Search, members: Population, spread: float | None = None) -> float:
-    """A share of the first members' diversity: by default 0.4, or 0.55 where there are modes."""
-    usual = 0.55 if search.problem.has_modes else 0.4
+    """A share of the first members' diversity: by default 0.4, or 0.55 where there are modes.
+
+    It is less in a large project, where no budget is long enough to converge from far apart.
+    """
+    usual = (0.55 if search.problem.has_modes else 0.4) * min(1.0, _LARGE / search.problem.size)
     return (usual if spread is None else spread) * diversity(search.problem, members)
 
 
