@@ -85,8 +85,8 @@ def test_only_the_kernels_that_a_run_calls_are_compiled(cold):
     for _ in range(2):
         solve(crowded_project(), "plain", evaluations=50, plugins=[Listener()])
     assert announced == [0]
-    assert "serial" in modules(cold.compiled)
-    assert not modules(cold.compiled) & {"learner", "list_annealing", "parallel_scheme"}
+    assert "vector" in modules(cold.compiled)
+    assert not modules(cold.compiled) & {"learner", "list_annealing", "parallel"}
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -128,8 +128,8 @@ def test_the_guess_for_spare_cores_follows_the_recipe():
         return modules(kernels_within_reach(_components([each.choice for each in stages])))
 
     assert {"serial", "slack"} <= guess("default")
-    assert not guess("default") & {"learner", "evolution", "parallel_scheme"}
-    assert "parallel_scheme" in guess("plain", decoder="parallel")
+    assert not guess("default") & {"learner", "parallel"}
+    assert "parallel" in guess("plain", decoder="parallel")
 
 
 def test_spare_cores_get_only_the_improvers_that_take_part(cold, monkeypatch):

@@ -166,8 +166,10 @@ def test_two_copies_of_one_optimiser_differ_no_more_often_than_the_level_allows(
     assert alarms([0, 20]) > 0.8
 
 
-def test_cp_sat_is_not_taken_for_hung_between_two_schedules(run, tmp_path):
-    pytest.importorskip("ortools")
+def test_cp_sat_is_not_taken_for_hung_between_two_schedules(run, tmp_path, monkeypatch):
+    solver = pytest.importorskip("ortools.sat.python.cp_model").CpSolver
+    # The plugin is imported here too, and must not slow the solver down for later tests.
+    monkeypatch.setattr(solver, "solve", solver.solve)
     (plugin := tmp_path / "brooding.py").write_text(
         "import time\n"
         "from ortools.sat.python.cp_model import CpSolver\n"
