@@ -68,7 +68,7 @@ def run_release(checkout: Path, path: Path, seconds: float) -> dict[str, Any]:
 
 @functools.cache
 def _server(checkout: Path) -> subprocess.Popen[str]:
-    command = [checkout / ".venv" / "bin" / "python", __file__]
+    command = [checkout / ".venv" / "bin" / "python", "-E", __file__]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
 

@@ -1,4 +1,4 @@
-# The table of all optimisers in docs/which-optimiser.md. Without `sample`, it takes the whole sets.
+# All the optimisers on samples. Without `sample`, it takes the whole sets.
 format: 2
 description: The built-in optimisers by generated schedules
 

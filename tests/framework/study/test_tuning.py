@@ -122,7 +122,7 @@ def test_tuning_mends_a_bad_start_and_resumes(tmp_path):
     written = out.read_text()
     assert yaml.safe_load(written)["budget"]["schedules"] == 600
 
-    fresh = [single_mode_project(50, seed) for seed in (10, 11, 12)]
+    fresh = [single_mode_project(50, seed) for seed in range(10, 22)]
     tuned = [hiveplan.solve(each, out).schedule.makespan for each in fresh]
     bad = [hiveplan.solve(each, schedules=600, settings=start).schedule.makespan for each in fresh]
     assert sum(tuned) < sum(bad)
