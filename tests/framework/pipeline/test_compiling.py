@@ -128,8 +128,8 @@ def test_the_guess_for_spare_cores_follows_the_recipe():
         return modules(kernels_within_reach(_components([each.choice for each in stages])))
 
     assert {"serial", "slack"} <= guess("default")
-    assert not guess("default") & {"learner", "parallel"}
-    assert "parallel" in guess("plain", decoder="parallel")
+    assert not guess("makespan") & {"learner", "parallel"}
+    assert "parallel" in guess("makespan", decoder="parallel")
 
 
 def test_spare_cores_get_only_the_improvers_that_take_part(cold, monkeypatch):

@@ -61,7 +61,7 @@ def test_the_terminal_says_when_a_named_component_did_little():
     )
     flags += "--set", "optimiser_weight=null", "--set", "improvers=[list_annealing]"
     said = " ".join(command(*flags, "--optimiser", "ga").out.split())
-    assert re.search(r"The optimiser 'ga' did only \d\.\d% .* and 'anneal_modes' did \d\d%", said)
+    assert re.search(r"The optimiser 'ga' did only \d\.\d% .* and 'list_annealing' did \d\d%", said)
     assert "did only" not in command(*flags).out
 
 
