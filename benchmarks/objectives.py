@@ -14,13 +14,10 @@ from statistics import fmean
 
 import moocore
 import numpy as np
-from common import SHARED, hardware, markdown_table
+from common import SHARED, hardware, markdown_table, tool
 
 import hiveplan
 from hiveplan_plugins.objectives import hiveplan_objectives
-
-sys.path.insert(0, str(SHARED / "tools"))
-import plan_referee
 
 PLANS = SHARED / "objectives"
 FOLDERS = ("earliness_tardiness", "npv", "cost", "investment", "levelling", "makespan", "front")
@@ -32,10 +29,11 @@ def table(folder):
 
 
 def judged(path, objective, schedule):
-    plan = plan_referee.read(path)
-    if faults := plan_referee.faults(plan, schedule["modes"], schedule["starts"]):
+    referee = tool("plan_referee")
+    plan = referee.read(path)
+    if faults := referee.faults(plan, schedule["modes"], schedule["starts"]):
         sys.exit(f"{path.name}: {faults[0]}")
-    return plan_referee.value(plan, objective, schedule["modes"], schedule["starts"])
+    return referee.value(plan, objective, schedule["modes"], schedule["starts"])
 
 
 def ours(path, name, objective, seconds, seed):
@@ -71,9 +69,8 @@ def objective_row(name, options):
     if options.plain:
         columns.append([ours(p, name, without_form(name), seconds, options.seed) for p in paths])
     if not options.no_peer:
-        import plan_peer
-
-        columns.append([plan_peer.solve(plan_referee.read(p), name, seconds)[0] for p in paths])
+        plans = map(tool("plan_referee").read, paths)
+        columns.append([tool("plan_peer").solve(plan, name, seconds)[0] for plan in plans])
     sign = -1 if name == "npv" else 1
     return [f"`{name}`", len(rows), *(mean_gap(each, rows, sign) for each in columns)]
 
