@@ -47,6 +47,8 @@ class Request:
     """The optimiser has no use for a candidate whose fine cost is higher."""
     tie_breaks: Floats | None = None
     """The answer: a small amount for each row, by which equal makespans are told apart."""
+    penalties: Floats | None = None
+    """What each row's fine cost gains for overspending a budget. Such a row is never the best."""
 
 
 class Optimiser(Protocol):

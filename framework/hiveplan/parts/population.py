@@ -26,7 +26,7 @@ def first_spacing(search: Search, members: Population, spread: float | None = No
 
 
 def first_population(search: Search, size: int | None = None, breadth: float = 0.25) -> Population:
-    """`size` judged samples, or else `breadth` times the root of the schedules left to it."""
+    """`size` judged samples, or else 12 and `breadth` times the root of the schedules left."""
     if size is not None:
         return search.evaluate(search.sample(size), cutoff=math.inf)
     # The improvers may settle the matter, or be needed for a first schedule.
@@ -37,5 +37,5 @@ def first_population(search: Search, size: int | None = None, breadth: float = 0
     by_time = seconds * _PLACEMENTS_IN_A_SECOND / search.problem.size
     schedules = min(by_time, 2 * evaluations, search.schedules_left)
     schedules *= search._improving.left_to_optimiser
-    more = min(round(breadth * math.sqrt(schedules)), _MOST) - _FEWEST
+    more = min(round(breadth * math.sqrt(schedules)), _MOST - _FEWEST)
     return first + search.evaluate(search.sample(more), cutoff=math.inf) if more > 0 else first

@@ -32,12 +32,12 @@ def survivors(
 ) -> Ints:
     """The rows that `spaced_best` chooses, where the last so many `members` are apart already."""
     ranked, unit = rivals.fine_costs.argsort(kind="stable"), problem.derived(mean_duration)
-    feasible = ranked[: np.count_nonzero(rivals.feasible)]
+    scheduled = ranked[: np.count_nonzero(rivals.scheduled)]
     # Those without a schedule stay last.
     passed_over, closest = ints(len(rivals)) + 1, int(spacing * unit * problem.size)
     step = problem.derived(time_step)
     weight = step * max(1, round(unit / step)) if problem.has_modes else 0
-    batch, newcomers = (rivals.starts, rivals.modes, feasible), len(rivals) - members
+    batch, newcomers = (rivals.starts, rivals.modes, scheduled), len(rivals) - members
     _pass_over(*batch, newcomers, ints(2, count), weight, closest, passed_over)
     return ranked[passed_over.argsort(kind="stable")[:count]]
 

@@ -216,7 +216,7 @@ class StageRun:
     def _owes_a_schedule(self, goal: Goal) -> bool:
         """Whether the time ran out on a project that one pass of the decoder would schedule."""
         network, budget = goal.problem.network, self.budget
-        hard = len(network.budgets) or network.forward_count < len(network.sources)
+        hard = len(network.budgets) or goal.problem.has_time_windows
         if hard or goal.problem.project.deadline is not None or self.earlier or self._on_the_side:
             return False
         counts_left = budget.evaluations_left > 0 and budget.placements_left >= budget.size

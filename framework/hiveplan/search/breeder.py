@@ -77,7 +77,8 @@ class Breeder:
         expressed = self._encoding.express(self._problem, genes)
         return self.checked(expressed, len(genes), f"{caller} or {self._encoding_name}")
 
-    def vary(self, genes: Genes, moves: ArrayLike, using: ArrayLike | None) -> Genes:
+    def vary(self, genes: Genes, moves: ArrayLike, using: ArrayLike | None, mends: float) -> Genes:
+        """`mends` is each row's chance of being repaired."""
         (orders, modes), caller = self.express(genes), self._meter.spender
         try:
             wanted = np.zeros(len(orders)) + np.asarray(moves, np.float64)
@@ -95,8 +96,12 @@ class Breeder:
                 if not len(rows := self._move_rows(orders, modes, rows, chosen, last_operators)):
                     break
         self.last_operators = last_operators
-        if self._repairing is not None:
+        if self._repairing is not None and mends == 1:
             self._repairing(modes, only_broken=True)
+        elif self._repairing is not None:
+            rows = (self._rng.random(len(modes)) < mends).nonzero()[0]
+            self._repairing(mended := modes[rows], only_broken=True)
+            modes[rows] = mended
         return self.encode(orders, modes, genes)
 
     def _checked_choice(self, using: ArrayLike, count: int, caller: str) -> Ints:

@@ -27,6 +27,7 @@ from hiveplan.search.compact import CompactSearch
 from hiveplan.search.judging import JudgingSearch
 from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Stalled
+from hiveplan.search.overspending import Overspending
 from hiveplan.search.population import Population
 from hiveplan.search.rebuilding import rebuilt
 from hiveplan.search.record import Record
@@ -89,7 +90,7 @@ class Search(JudgingSearch):
         Both may be arrays, with a value for each row.
         """
         self._meter.note_call(WORK)
-        varied = self._breeder.vary(genes, moves, using)
+        varied = self._breeder.vary(genes, moves, using, 1.0 if self._price is None else 0.5)
         if self._lineage and self._meter.spender == OPTIMISER:
             self._lineage.varied(genes, self.operators, self.last_operators)
         return varied
@@ -110,6 +111,18 @@ class Search(JudgingSearch):
         self._repairing(mended)
         return mended
 
+    def allow_overspending(self) -> None:
+        """From now on, decode candidates that break a budget, and repair only half of the moves.
+
+        They stay infeasible, but their `fine_costs` are their makespans with a penalty, which
+        `improve` steers. That is only done in a `reversible` search for the makespan alone.
+        """
+        features, problem = self._features, self.problem
+        special = features.any_objective or features.constraints or features.any_decoder
+        can_overspend = problem.has_modes and len(problem.network.budgets)
+        if can_overspend and self.reversible and not special and self.deadline is None:
+            self._overspending = self._overspending or Overspending(problem)
+
     def facing(self, members: Population, backwards: bool) -> Population:
         """The members as parents of children that `evaluate` is to decode in that direction.
 
@@ -117,7 +130,7 @@ class Search(JudgingSearch):
         """
         if not (backwards and self._decoding.reversible):
             return members
-        orders, rows = self.express(members.genes)[0], members.feasible.nonzero()[0]
+        orders, rows = self.express(members.genes)[0], members.scheduled.nonzero()[0]
         sort_lists(self.problem, orders, members.modes, members.starts, rows, by_finish=True)
         turned = replace(members, genes=self._breeder.encode(orders, members.modes, members.genes))
         if self._lineage:
@@ -151,6 +164,8 @@ class Search(JudgingSearch):
             self._has_population = True
             if self._lineage:
                 self._note_diversity(population)
+            if self._overspending:
+                self._overspending.reprice(population)
             self._improving.improve(population, asked=True)
         return population
 

@@ -11,10 +11,10 @@ from hiveplan.search.population import Population
 def diversity(problem: Problem, members: Population) -> float:
     """By how many mean durations an activity's start differs between two members, on average.
 
-    A different mode weighs as much as a mean duration. Each feasible member is compared with the
+    A different mode weighs as much as a mean duration. Each schedule is compared with the
     one half way round the population, since neighbours in a ranking are often kin.
     """
-    starts, modes = members.starts[members.feasible], members.modes[members.feasible]
+    starts, modes = members.starts[members.scheduled], members.modes[members.scheduled]
     if len(starts) < 2:
         return 0.0
     others = np.roll(np.arange(len(starts)), len(starts) // 2)

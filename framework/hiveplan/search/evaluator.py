@@ -14,7 +14,7 @@ from hiveplan.jit.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from hiveplan.protocols import Constraint, Genes, Objective, Request
 from hiveplan.search.measures import costs_of, sign_of, violations
 from hiveplan.search.own_genes import OwnGenes
-from hiveplan.search.population import INFEASIBLE, joined_tie_breaks
+from hiveplan.search.population import INFEASIBLE, joined_penalties, joined_tie_breaks
 from hiveplan.search.screening import (
     NO_DEADLINE,
     check_times,
@@ -37,13 +37,16 @@ class Verdict(NamedTuple):
     starts: Ints2D
     tie_breaks: Floats | None = None
     genes: Genes | None = None  # only where a component reads them
+    penalties: Floats | None = None
 
 
 def joined(verdicts: Sequence[Verdict]) -> Verdict:
     if len(verdicts) == 1:
         return verdicts[0]
     values, costs, starts = (np.concatenate([each[k] for each in verdicts]) for k in range(3))
-    return Verdict(values, costs, starts, joined_tie_breaks([(e[3], len(e[1])) for e in verdicts]))
+    tie_breaks = joined_tie_breaks([(each.tie_breaks, len(each.costs)) for each in verdicts])
+    penalties = joined_penalties([(each.penalties, len(each.costs)) for each in verdicts])
+    return Verdict(values, costs, starts, tie_breaks, None, penalties)
 
 
 class Evaluator:
@@ -75,14 +78,23 @@ class Evaluator:
         return _verdict(self._alike(np.empty(0)), ints(0, self._problem.size))
 
     def candidates(
-        self, genes: Genes, orders: Ints2D, modes: Ints2D, request: Request
+        self, genes: Genes, orders: Ints2D, modes: Ints2D, request: Request, price: float | None
     ) -> tuple[Verdict, int]:
-        """The verdict and the number decoded. Hopeless modes rank below all that are decoded."""
+        """The verdict and the number decoded. Hopeless modes rank below all that are decoded.
+
+        A `price` has all decoded, and is for a search in which only budgets can rule modes out.
+        """
         faults = ints(len(modes))
         decoded = screen_modes(self._problem.network, self._paths, modes, self._deadline, faults)
         if decoded == len(modes):
             starts = self._decode(genes, orders, modes, request)
             return self.schedules(modes, starts, request.tie_breaks, genes), decoded
+        if price is not None:
+            request.penalties = price * faults.astype(np.float64)
+            starts = self._decode(genes, orders, modes, request)
+            verdict = self.schedules(modes, starts, request.tie_breaks, genes)
+            only_overspent = verdict.costs == INFEASIBLE + faults
+            return verdict._replace(penalties=request.penalties * only_overspent), len(modes)
         values, starts = self._alike(faults.astype(np.float64) + 2 * INFEASIBLE), ints(*modes.shape)
         tie_breaks = None
         if decoded:

@@ -29,6 +29,7 @@ from hiveplan.search.goal import Goal
 from hiveplan.search.improving import Improving
 from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import OPTIMISER, WORK
+from hiveplan.search.overspending import Overspending
 from hiveplan.search.own_genes import OwnGenes
 from hiveplan.search.population import INFEASIBLE, Population
 from hiveplan.search.repairing import Repairing
@@ -61,6 +62,7 @@ class JudgingSearch(SearchState):
         self._seeds, self._lineage = list(goal.seeds), Lineage() if goal.diagnose else None
         # Until the optimiser shows its population to `improve`, its batches stand in for that.
         self._has_population = False
+        self._overspending: Overspending | None = None
         self._decoding = Decoding(search, setup, self._meter)
         genes = OwnGenes(
             [*self.objectives, *constraints], setup.decoder, goal.genes, self._genes_for
@@ -123,6 +125,12 @@ class JudgingSearch(SearchState):
             raise BudgetSpent
         return members
 
+    @property
+    def _price(self) -> float | None:
+        """That of overspending, which only the optimiser may do, once there is a schedule."""
+        wanted = self._meter.spender == OPTIMISER and self.best_cost < math.inf
+        return self._overspending.price if self._overspending and wanted else None
+
     def _paid_for(self, modes: ArrayLike, starts: ArrayLike) -> tuple[Ints2D, Ints2D]:
         """Checked copies of as many finished schedules as the budget allows."""
         network, spender = self.problem.network, self._meter.spender
@@ -164,7 +172,7 @@ class JudgingSearch(SearchState):
             raise BudgetSpent
         budget, count = self._budget, len(modes)
         began = 0.0 if budget.seconds is None else budget.elapsed
-        verdict, decoded = self._evaluator.candidates(genes, orders, modes, request)
+        verdict, decoded = self._evaluator.candidates(genes, orders, modes, request, self._price)
         if budget.seconds is not None:
             affordable = math.ceil(count * _CHUNK_SECONDS / (budget.elapsed - began + 1e-9))
             self._chunk = min(max(self._chunk, 8 * count), affordable)
@@ -176,11 +184,12 @@ class JudgingSearch(SearchState):
 
     def _population(self, genes: Genes, modes: Ints2D, verdict: Verdict) -> Population:
         values = None if self._record.front is None else verdict.values
-        return Population(genes, verdict.costs, modes, verdict.starts, values, verdict.tie_breaks)
+        extras = values, verdict.tie_breaks, verdict.penalties
+        return Population(genes, verdict.costs, modes, verdict.starts, *extras)
 
     def _write_back(self, judged: Population, orders: Ints2D, cutoff: float | None) -> None:
         """Each list takes the order of its justified schedule, so that its children start there."""
-        wanted = judged.feasible if cutoff is None else judged.fine_costs <= min(cutoff, _WORST)
+        wanted = judged.scheduled if cutoff is None else judged.fine_costs <= min(cutoff, _WORST)
         sort_lists(self.problem, orders, judged.modes, judged.starts, wanted.nonzero()[0])
         judged.genes = self._breeder.encode(orders, judged.modes, judged.genes)
 

@@ -21,9 +21,10 @@ class Population:
     """Arrays with one row for each candidate. A lower cost is better, whatever the objective.
 
     Index it as an array to get a copy of some members, assign to replace them, and add two to
-    join them. `starts` only mean something where `feasible` is true. In a search for a front,
+    join them. `starts` only mean something where `scheduled` is true. In a search for a front,
     `values` has a column of costs for each objective, and `costs` blends them.
     `tie_breaks` are small amounts by which a justification tells equal makespans apart.
+    `penalties` are positive for members that `Search.allow_overspending` has let in.
     """
 
     genes: Genes
@@ -32,6 +33,7 @@ class Population:
     starts: Ints2D
     values: Floats2D | None = None
     tie_breaks: Floats | None = None
+    penalties: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -40,9 +42,10 @@ class Population:
         rows = self._rows(members)
         values = None if self.values is None else self.values[rows]
         tie_breaks = None if self.tie_breaks is None else self.tie_breaks[rows]
+        penalties = None if self.penalties is None else self.penalties[rows]
         columns: tuple[Any, ...] = self.genes, self.costs, self.modes, self.starts
         genes, costs, modes, starts = (each.take(rows, axis=0) for each in columns)
-        return Population(genes, costs, modes, starts, values, tie_breaks)
+        return Population(genes, costs, modes, starts, values, tie_breaks, penalties)
 
     def __setitem__(self, members: Any, others: Population) -> None:
         rows = self._rows(members)
@@ -53,6 +56,9 @@ class Population:
         if self.tie_breaks is not None:
             given = others.tie_breaks
             self.tie_breaks[rows] = _unknown(self.tie_breaks) if given is None else given
+        if self.penalties is not None or others.penalties is not None:
+            self.penalties = _or_zeros(self.penalties, len(self))
+            self.penalties[rows] = _or_zeros(others.penalties, len(others))
 
     def __add__(self, others: Population) -> Population:
         return Population(
@@ -64,6 +70,7 @@ class Population:
             if self.values is None or others.values is None
             else np.concatenate((self.values, others.values)),
             joined_tie_breaks([(self.tie_breaks, len(self)), (others.tie_breaks, len(others))]),
+            joined_penalties([(self.penalties, len(self)), (others.penalties, len(others))]),
         )
 
     @property
@@ -71,9 +78,20 @@ class Population:
         return self.costs < INFEASIBLE
 
     @property
+    def scheduled(self) -> NDArray[np.bool_]:
+        """Which members are feasible, or would be with larger budgets."""
+        return self.feasible if self.penalties is None else self.feasible | (self.penalties > 0)
+
+    @property
     def fine_costs(self) -> Floats:
-        """The costs with their `tie_breaks`, which lead a search across plateaus."""
-        return self.costs if self.tie_breaks is None else self.costs + self.tie_breaks
+        """The costs with their `tie_breaks`, which lead a search across plateaus.
+
+        A member with a penalty has its makespan and that in place of its cost.
+        """
+        costs = self.costs
+        if self.penalties is not None:
+            costs = np.where(self.penalties > 0, self.starts[:, -1] + self.penalties, costs)
+        return costs if self.tie_breaks is None else costs + self.tie_breaks
 
     def best(self, count: int = 1) -> Population:
         """The `count` members of lowest cost, best first. Earlier members win ties."""
@@ -114,6 +132,16 @@ def joined_tie_breaks(parts: Sequence[tuple[Floats | None, int]]) -> Floats | No
         return np.concatenate(known) if known else None
     unknown = _unknown(np.concatenate(known))
     return np.concatenate([np.full(n, unknown) if each is None else each for each, n in parts])
+
+
+def joined_penalties(parts: Sequence[tuple[Floats | None, int]]) -> Floats | None:
+    if all(each is None for each, _ in parts):
+        return None
+    return np.concatenate([_or_zeros(*part) for part in parts])
+
+
+def _or_zeros(penalties: Floats | None, count: int) -> Floats:
+    return np.zeros(count) if penalties is None else penalties
 
 
 def _unknown(tie_breaks: Floats) -> float:

@@ -41,8 +41,7 @@ class Direction(NamedTuple):
 
 def is_reversible(problem: Problem) -> bool:
     """Whether each list gives a schedule in either direction of time, in one pass."""
-    network = problem.network
-    return network.forward_count == len(network.sources) and not _varies_over_time(network)
+    return not problem.has_time_windows and not _varies_over_time(problem.network)
 
 
 def _varies_over_time(network: Network) -> bool:

@@ -67,10 +67,12 @@ def backward(
     tie_breaks, rows, ends = np.zeros(len(starts)), np.arange(len(starts)), starts[:, -1]
     if has_modes := problem.has_modes:
         weigh_modes(problem.derived(price_modes), modes, work, spare, tie_breaks)
+    penalties = np.zeros(len(starts)) if request.penalties is None else request.penalties
     if request.cutoff is None:
         batch.turn(rows)
     else:
-        hope = np.maximum(request.cutoff - tie_breaks, min(search.best_cost, ends.min()))
+        record = min(search.best_cost, (ends + penalties).min())
+        hope = np.maximum(request.cutoff - tie_breaks, record) - penalties
         share = (0.012 if has_modes else 0.025) if reach is None else reach
         miss = max(least_reach * unit, share * float(ends.min()))
         for _ in range(passes or (6 if has_modes or search.schedules_left == np.inf else 1)):
@@ -79,8 +81,8 @@ def backward(
             rows, miss = batch.turn(rows), miss * _FADING
     if always_return:
         batch.finish_early(np.arange(len(starts)))
-    elif ends[shortest := ends.argmin()] < search.best_cost:
-        batch.finish_early(np.array([shortest]))
+    elif (costs := np.where(penalties, np.inf, ends)).min() < search.best_cost:
+        batch.finish_early(np.array([costs.argmin()]))
     search.charge(placements=batch.made * problem.size)
     if has_modes:
         request.tie_breaks = tie_breaks + criticality * unit * batch.unmoved

@@ -35,7 +35,7 @@ def shift_activity(
     modes: Ints2D,
     rng: np.random.Generator,
     *,
-    reach: int = parameter(30, "The most places that it moves.", minimum=1),
+    reach: int = parameter(15, "The most places that it moves.", minimum=1),
 ) -> Candidates:
     """One activity moves along the list, and takes those with it that it must not overtake."""
     _shift(problem.derived(_along_precedences), orders, reach, random_stream(rng))

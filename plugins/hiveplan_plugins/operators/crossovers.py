@@ -30,7 +30,9 @@ from hiveplan.sgs import sort_lists
 
 # A schedule's time is cut into at most this many slices, however short its periods are.
 _SLICES = 256
-_SHORTEST = 0.05
+_SHORTEST = 0.12
+# A resource's work weighs as its share of the busiest one's, to this power.
+_SCARCITY = 3
 
 
 @dataclass
@@ -41,7 +43,7 @@ class Peak:
         _SHORTEST, "Least length of the window, as a share of the makespan.", minimum=0, maximum=1
     )
     longest: float | None = parameter(
-        None, "Its greatest length; null is 0.4, or 0.8 with modes.", minimum=0, maximum=1
+        None, "Its greatest length; null is 0.33, or 0.6 with modes.", minimum=0, maximum=1
     )
     draws: int | None = parameter(
         None,
@@ -67,11 +69,12 @@ def peak(
 ) -> Candidates:
     """The mother's schedule, with the window of time in which the father gets most more work done.
 
-    Work is the use of the renewable resources. The idea is that of Valls et al.'s peak crossover
-    and of Debels and Vanhoucke's resource-based one: tight packing is what is worth inheriting.
+    Work is the use of the renewable resources, above all the busiest. The idea is that of Valls et
+    al.'s peak crossover and of Debels and Vanhoucke's resource-based one: tight packing is what is
+    worth inheriting.
     """
     has_modes = search.problem.has_modes
-    least, most = sorted((shortest, (0.8 if has_modes else 0.4) if longest is None else longest))
+    least, most = sorted((shortest, (0.6 if has_modes else 0.33) if longest is None else longest))
     shares = least + (most - least) * search.rng.random(len(mothers)) ** 2  # mostly short
     mother, father = _parent(search, mothers), _parent(search, fathers)
     work, stream = search.problem.derived(_workload), random_stream(search.rng)
@@ -128,15 +131,12 @@ def _fill(
 
 def _parent(search: Search, members: Population) -> tuple[Ints2D, Ints2D, Ints2D]:
     """Lists that follow the schedules, modes and starts. With no schedule, places are the times."""
-    (orders, modes), feasible, times = (
-        search.express(members.genes),
-        members.feasible,
-        members.starts,
-    )
+    (orders, modes), scheduled = search.express(members.genes), members.scheduled
+    times = members.starts
     if not search.reversible:  # or else they do already, in the direction that they face
-        sort_lists(search.problem, orders, modes, times, feasible.nonzero()[0])
-    if not feasible.all():
-        times = np.where(feasible[:, None], times, orders.argsort(axis=1))
+        sort_lists(search.problem, orders, modes, times, scheduled.nonzero()[0])
+    if not scheduled.all():
+        times = np.where(scheduled[:, None], times, orders.argsort(axis=1))
     return orders, modes, times
 
 
@@ -151,9 +151,11 @@ class _Workload(NamedTuple):
 
 def _workload(problem: Problem) -> _Workload:
     network, scratch = problem.network, (ints(problem.size), ints(problem.size + 1))
-    shares = (network.demands / np.maximum(network.capacities, 1)).sum(axis=2)
+    uses = network.demands / np.maximum(network.capacities, 1) * network.durations[:, :, None]
     # An activity's work is the same in any mode, or a wasteful one would count as progress.
-    work = np.mean(shares * network.durations, axis=1, where=problem.usable_modes, keepdims=True)
+    by_resource = np.mean(uses, axis=1, where=problem.usable_modes[:, :, None])
+    filled = by_resource.sum(axis=0)
+    work = by_resource @ (filled[:, None] / max(filled.max(initial=0), 1e-9)) ** _SCARCITY
     loads = work / np.maximum(network.durations, time_step(problem))
     return _Workload(network.durations, loads, time_step(problem), np.zeros(_SLICES + 2), *scratch)
 

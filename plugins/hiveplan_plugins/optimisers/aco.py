@@ -28,14 +28,14 @@ class AntColony:
 
     population: int = parameter(20, "Ants in a generation.", minimum=1, maximum=100_000)
     evaporation: float = parameter(
-        0.1, "Share of each trail that a generation replaces.", minimum=0.001, maximum=1
+        0.13, "Share of each trail that a generation replaces.", minimum=0.001, maximum=1
     )
     alpha: float = parameter(2.0, "Weight of the trails.", minimum=0, maximum=10)
     beta: float = parameter(
-        2.0, "Weight of the rules at first. It falls to 0.", minimum=0, maximum=10
+        1.5, "Weight of the rules at first. It falls to 0.", minimum=0, maximum=10
     )
     faintest: float = parameter(
-        0.005, "What is left of a trail that no ant follows.", minimum=1e-6, maximum=1
+        0.012, "What is left of a trail that no ant follows.", minimum=1e-6, maximum=1
     )
 
     def __call__(self, search: Search) -> None:

@@ -3,7 +3,7 @@
 start from as many samples as the budget can evolve
 repeat:
     choose a direction of time, more often the one that has lately paid
-    give each member children with random others, by crossover
+    give each member children by crossover, more often with good mates
     mutate the children by the recipe's operators, and decode them in that direction
     keep the best of parents and children that are not too alike
     as the budget runs out, keep fewer, and let them grow more alike
@@ -53,7 +53,7 @@ class GeneticAlgorithm:
     )
     moves: float = parameter(0.5, "Moves by the operators in a child, on average.", minimum=0)
     breadth: float = parameter(
-        0.45, "Members, as a multiple of the root of the schedules to be made.", minimum=0
+        0.45, "Members beyond 12, as a multiple of the root of the schedules to be made.", minimum=0
     )
     spread: float | None = parameter(
         None,
@@ -69,6 +69,12 @@ class GeneticAlgorithm:
     greed: float = parameter(
         2.0, "How much it prefers the direction whose children survive; 0 is not at all.", minimum=0
     )
+    pressure: float = parameter(
+        1.7, "How much a member prefers good mates; 1 is not at all.", minimum=1, maximum=10
+    )
+    overspend: bool = parameter(
+        True, "Keep members that break a budget too, at a penalty.", late=True
+    )
 
     def __call__(self, search: Search) -> None:
         problem, rng, directions = search.problem, search.rng, RouletteWheel(2, greed=self.greed)
@@ -78,14 +84,16 @@ class GeneticAlgorithm:
         litter = self.litter or min(3, 1 + founders // 70)
         if spacing is None:
             spacing = first_spacing(search, members, self.spread)
+        members = members[members.fine_costs.argsort(kind="stable")]
+        if self.overspend:
+            search.allow_overspending()
         while search.running:
             count, backwards = len(members), bool(directions.choose(rng)[0])
             parents, own = search.facing(members, backwards), np.arange(count).repeat(litter)
-            mothers, fathers = (
-                parents[own],
-                parents[(own + rng.integers(1, count, len(own))) % count],
-            )
-            genes = self._mutated(search, search.cross(self.crossover, mothers, fathers))
+            # Members stand in the order of their rank, and none is its own mate.
+            mates = ((count - 1) * rng.random(len(own)) ** self.pressure).astype(np.int64)
+            fathers = parents[mates + (mates >= own)]
+            genes = self._mutated(search, search.cross(self.crossover, parents[own], fathers))
             children = search.evaluate(genes, backwards=backwards, cutoff=members.fine_costs.max())
             left = 1 - search.progress
             size = max(2, round(founders * (left + (1 - left) * self.final_share)))

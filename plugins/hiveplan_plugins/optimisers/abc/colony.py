@@ -27,8 +27,8 @@ class BeeColony:
         "colony_phase", ("employed", "onlooker", "scout", "recruit"), "The steps of one cycle."
     )
     breadth: float = parameter(
-        0.2,
-        "Sources, as a multiple of the root of the schedules to be made.",
+        0.15,
+        "Sources beyond 12, as a multiple of the root of the schedules to be made.",
         minimum=0,
         late=True,
     )
@@ -37,6 +37,9 @@ class BeeColony:
         "The sources' spacing at first, as a share of their diversity; null is about half.",
         minimum=0,
         late=True,
+    )
+    overspend: bool = parameter(
+        True, "Keep sources that break a budget too, at a penalty.", late=True
     )
 
     def __post_init__(self) -> None:
@@ -47,6 +50,8 @@ class BeeColony:
         sources = first_population(search, self.population, self.breadth)
         colony = Colony(sources, np.zeros(len(sources), np.int64), self.limit)
         spacing, cycle = first_spacing(search, sources, self.spread), 0
+        if self.overspend:
+            search.allow_overspending()
         while search.running and cycle != self.cycles:
             colony.spacing = (1 - search.progress) * spacing
             for phase in self.phases:

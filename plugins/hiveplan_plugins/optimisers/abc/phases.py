@@ -24,7 +24,7 @@ def onlooker(
     ),
 ) -> None:
     """As many bees again choose their sources by roulette (equation 8)."""
-    costs, count = colony.sources.costs, len(colony.sources)
+    costs, count = colony.sources.fine_costs, len(colony.sources)
     nectar = count - np.sort(costs).searchsorted(costs) if by_rank else fitness(costs)
     _forage(search, colony, search.rng.choice(count, count, p=nectar / nectar.sum()))
 
