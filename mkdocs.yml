@@ -28,21 +28,6 @@ markdown_extensions:
 plugins:
   - search
   - mkdocs-jupyter: {include: ["*.ipynb"], include_source: true, custom_mathjax_url: " ", cache: false}
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [framework]
-          options:
-            filters: ["!^_", "^__call__$"]
-            heading_level: 3
-            members_order: source
-            merge_init_into_class: true
-            separate_signature: true
-            show_if_no_docstring: true
-            show_root_full_path: false
-            show_root_toc_entry: false
-            show_signature_annotations: true
-            show_source: false
 
 nav:
   - Start:

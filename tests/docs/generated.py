@@ -14,7 +14,7 @@ from pathlib import Path
 import typer
 
 from hiveplan.cli.main import app
-from tests.docs.plugin_api import plugin_api
+from tests.docs.api_pages import plugin_api, python_api
 from tests.support.cli import hiveplan
 from tests.support.shared import CHECKOUT
 
@@ -115,7 +115,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         made = introduction(Path(scratch))
     made["commands.md"] = command_reference()
-    made["plugin-api.md"] = plugin_api()
+    made["api.md"], made["plugin-api.md"] = python_api(), plugin_api()
     made["components.md"] = hiveplan("plugins", "--markdown").out
     for path, text in made.items():
         (DOCS / path).write_text(text, "utf-8")

@@ -1,7 +1,8 @@
 import re
 
+import hiveplan
+from tests.docs.api_pages import GROUPS, PUBLIC, plugin_api, python_api
 from tests.docs.generated import DOCS, command_reference, introduction
-from tests.docs.plugin_api import PUBLIC, plugin_api
 from tests.support.shared import CHECKOUT
 
 FIX = "run: python -m tests.docs.generated"
@@ -13,6 +14,12 @@ def timeless(text):
 
 def test_the_command_reference_is_current():
     assert (DOCS / "commands.md").read_text("utf-8") == command_reference(), FIX
+
+
+def test_the_python_api_is_current_and_has_every_name():
+    assert (DOCS / "api.md").read_text("utf-8") == python_api(), FIX
+    listed = set(" ".join(GROUPS.values()).split())
+    assert listed - {"Comparison"} == set(hiveplan.__all__) - {"__version__"}
 
 
 def test_the_plugin_api_is_current():

@@ -2,7 +2,6 @@ import re
 
 import pytest
 
-import hiveplan
 from hiveplan import limits
 from tests.support.shared import CHECKOUT
 
@@ -31,11 +30,6 @@ def test_the_readme_lists_every_page():
 def test_the_site_lists_every_page():
     listed = re.findall(r"[\w-]+\.md$", (CHECKOUT / "mkdocs.yml").read_text("utf-8"), re.MULTILINE)
     assert sorted(listed) == sorted(page.name for page in CHECKOUT.glob("docs/*.md"))
-
-
-def test_the_api_reference_lists_every_name():
-    groups = re.findall(r"members: \[(.*)\]", (CHECKOUT / "docs" / "api.md").read_text("utf-8"))
-    assert set(", ".join(groups).split(", ")) == set(hiveplan.__all__) - {"__version__"}
 
 
 def test_every_limit_is_stated():
