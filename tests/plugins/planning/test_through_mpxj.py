@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 
 import hiveplan
-from hiveplan import InputError
-from hiveplan_plugins.planning.programs import jvm
+from hiveplan import InputError, limits
+from hiveplan_plugins.planning.programs import jvm, through_mpxj
 from tests.support import mpxj_judge
 from tests.support.java import in_java, needs_java, shared_java
 from tests.support.plans import quickly, read_text, typed_links
@@ -224,3 +224,25 @@ def test_xml_that_is_cut_short_is_refused_with_its_line():
     with pytest.raises(InputError, match="not valid XML") as caught:
         read_text(GANTT[:-12])
     assert caught.value.line == 18
+
+
+@pytest.mark.parametrize(
+    ("opening", "task", "other"),
+    [
+        ("ERMHDR\t8.0\r\n%T\tTASK\r\n%F\ttask_id\r\n", "%R\t1\r\n", "%T\tTASKPRED\r\n%R\t1\r\n"),
+        ("MPX;Program;4.0;ANSI\n", "70;1\n", "75;1\n"),
+        ("VOLM  1\nPROJ\n", "ACTV 1\n", "PRED 1\n"),
+        ('<project view-date="2027-03-01">', "<task/>", "<taskproperty/></project>"),
+    ],
+    ids=["XER", "MPX", "SDEF", "GanttProject"],
+)
+def test_too_many_tasks_are_refused_before_java_starts(opening, task, other, tmp_path, monkeypatch):
+    def java(*arguments):
+        raise InputError("Java was asked")
+
+    monkeypatch.setattr(through_mpxj, "_answer", java)
+    monkeypatch.setattr(limits, "ACTIVITIES", 3)
+    for count, message in (3, "Java was asked"), (4, "more activities than the limit of 3"):
+        (file := tmp_path / "plan").write_bytes((opening + task * count + other).encode())
+        with pytest.raises(InputError, match=message):
+            hiveplan.read(file)

@@ -33,6 +33,12 @@ _OPENINGS = {
     MPX: r"MPX[,;]",
     "SDEF": r"VOLM +[0-9]+\s*\nPROJ",
 }
+_TASK_MARKS = {
+    **dict.fromkeys(("GanttProject", "Planner"), ("<task ", "<task>", "<task/>")),
+    XER: ("\n%R",),
+    MPX: ("\n70,", "\n70;"),
+    "SDEF": ("\nACTV",),
+}
 _FORMATS = {PROJECT_XML: "MSPDI", XER: "XER", P6_XML: "PMXML"}
 _HEAD = 20_000
 _PATIENCE = 300
@@ -46,9 +52,7 @@ def read_through_mpxj(source: Source) -> Project | None:
     """Project's .mpp, Primavera XER and P6 XML, and GanttProject. Needs the extra `mpxj`."""
     if (kind := _kind_of(source)) is None:
         return None
-    if kind in ("GanttProject", "Planner"):  # Counting takes far less than starting Java.
-        count = sum(source.text.count(f"<task{end}") for end in (" ", ">", "/>"))
-        within_limit(count, limits.ACTIVITIES, "activities", 1)
+    within_limit(_tasks_in(source.text, kind), limits.ACTIVITIES, "activities", 1)
     # Our own parser names the line of a fault, and refuses entities before Java sees them.
     root = parse_xml(source) if source.text.lstrip().startswith("<") else None
     saved = saved_from_json(source.text) if kind == _JSON else _saved_file(source, kind)
@@ -64,6 +68,14 @@ def read_through_mpxj(source: Source) -> Project | None:
         cause = "the file has no end mark, so it may be cut short"
         saved.notes.append(("project", saved.name, cause))
     return read_saved(saved, source, kind)
+
+
+def _tasks_in(text: str, kind: str) -> int:
+    """Counting takes far less than starting Java. P6 XML's count would include its baselines."""
+    if kind == XER:
+        table = re.search(r"\n%T\tTASK\s*?\n", text)
+        text = text[table.end() :].partition("\n%T")[0] if table else ""
+    return sum(map(text.count, _TASK_MARKS.get(kind, ())))
 
 
 def _end_in_the_evening(saved: SavedFile) -> None:
