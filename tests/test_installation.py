@@ -20,7 +20,7 @@ from tests.support.shared import CHECKOUT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX paths and permissions")
 
-PACKAGED = ["framework", "plugins", "recipes", "pyproject.toml", "README.md", ".gitignore"]
+PACKAGED = "framework plugins recipes examples pyproject.toml README.md .gitignore".split()
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
 
 
@@ -121,3 +121,7 @@ def test_an_installation_from_a_git_url(sources, machine):
     run(*git, "commit", "--no-gpg-sign", "--no-verify", "--message", "Sources")
     install(f"git+{sources.as_uri()}", machine / "env")
     demo_and_solve_at_once(machine)
+    run(machine / "env" / "bin" / "hiveplan", "examples", cwd=machine)
+    for name in ("clinic.csv", "footbridge.xlsx", "gene_pool.py"):
+        copy, original = (each / "examples" / name for each in (machine, CHECKOUT))
+        assert copy.read_bytes() == original.read_bytes()

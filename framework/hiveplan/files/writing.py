@@ -8,7 +8,7 @@ import itertools
 import os
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -50,6 +50,22 @@ def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
                 instead = draft.rename(_free_name_beside(target))
                 cause = f"another program may have it open, so it was saved as {instead.name}"
                 raise OSError(errno.EACCES, cause) from None
+
+
+def write_new_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """All of the files, by their paths inside the folder, or else no folder."""
+    if os.path.lexists(folder):
+        raise InputError("exists already. Choose another name, or move it away.", folder)
+    with _reporting_failure(folder):
+        folder.mkdir()
+        try:
+            for path, content in files.items():
+                (folder / path).parent.mkdir(exist_ok=True)
+                data = content.encode() if isinstance(content, str) else content
+                (folder / path).write_bytes(data)
+        except OSError:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
 
 
 @contextlib.contextmanager

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
-import shutil
 from pathlib import Path
 from string import Template
 
 from hiveplan.components.registry import KINDS, Registry, component_kind, in_words
 from hiveplan.errors import InputError
+from hiveplan.files.writing import write_new_folder
 
 _TEMPLATES = Path(__file__).parent / "templates"
 # For each kind that has a template, how its recipe puts the component to work.
@@ -51,7 +50,7 @@ def write_package(parent: Path, name: str, kind: str, registry: Registry) -> Pat
         path: Template((_TEMPLATES / f"{template}.in").read_text("utf-8")).substitute(words)
         for path, template in templates.items()
     }
-    _write(parent / name, {**files, f"{package}/py.typed": ""})
+    write_new_folder(parent / name, {**files, f"{package}/py.typed": ""})
     return parent / name / module
 
 
@@ -76,20 +75,3 @@ def _class_name(name: str, kind: str) -> str:
     kind_words = kind.split("_")
     named_after_kind = len(words) > 1 and words[-1].lower() == kind_words[-1]
     return "".join(word.capitalize() for word in words + ([] if named_after_kind else kind_words))
-
-
-def _write(folder: Path, files: dict[str, str]) -> None:
-    try:
-        folder.mkdir()
-    except FileExistsError:
-        raise InputError("exists already. Choose another name, or move it away.", folder) from None
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", folder) from None
-    try:
-        for path, text in files.items():
-            (folder / path).parent.mkdir(exist_ok=True)
-            (folder / path).write_text(text, "utf-8")
-    except OSError as error:
-        with contextlib.suppress(OSError):
-            shutil.rmtree(folder)
-        raise InputError(f"cannot be written: {error.strerror}", folder) from None
