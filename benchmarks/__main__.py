@@ -7,11 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+# These only serve the others.
+_SERVING = ("common", "makespan_runs", "plan_files")
+
 
 def scripts() -> dict[str, Path]:
-    """The files that can be run. The others only serve them."""
     files = sorted(Path(__file__).parent.glob("[a-z]*.py"))
-    return {each.stem: each for each in files if '"__main__"' in each.read_text("utf-8")}
+    return {each.stem: each for each in files if each.stem not in _SERVING}
 
 
 def main(arguments: list[str]) -> int:

@@ -20,7 +20,15 @@ from tests.support.shared import CHECKOUT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX paths and permissions")
 
-PACKAGED = "framework plugins recipes examples pyproject.toml README.md .gitignore".split()
+PACKAGED = [
+    "framework",
+    "plugins",
+    "recipes",
+    "examples",
+    "pyproject.toml",
+    "README.md",
+    ".gitignore",
+]
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
 
 
