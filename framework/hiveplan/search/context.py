@@ -28,7 +28,7 @@ from hiveplan.search.judging import JudgingSearch
 from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import INITIALISER, OPTIMISER, WORK, Stalled
 from hiveplan.search.overspending import Overspending
-from hiveplan.search.population import Population
+from hiveplan.search.population import Population, penalised_costs
 from hiveplan.search.rebuilding import rebuilt
 from hiveplan.search.record import Record
 from hiveplan.sgs.lists import sort_lists
@@ -100,7 +100,7 @@ class Search(JudgingSearch):
         name, crossed = label(crossover), crossover(self, mothers, fathers)
         children = self._breeder.checked(crossed, len(mothers), f"crossover '{name}'")
         if self._lineage:
-            self._lineage.crossed(name, mothers.costs)
+            self._lineage.crossed(name, penalised_costs(mothers))
         return self._breeder.encode(*children, mothers.genes)
 
     def repair(self, modes: ArrayLike) -> Ints2D:
@@ -134,7 +134,7 @@ class Search(JudgingSearch):
         sort_lists(self.problem, orders, members.modes, members.starts, rows, by_finish=True)
         turned = replace(members, genes=self._breeder.encode(orders, members.modes, members.genes))
         if self._lineage:
-            self._lineage.remember(turned.genes, turned.costs)
+            self._lineage.remember(turned.genes, penalised_costs(turned))
         return turned
 
     def rebuild(

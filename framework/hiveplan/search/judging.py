@@ -31,7 +31,7 @@ from hiveplan.search.lineage import Lineage
 from hiveplan.search.meter import OPTIMISER, WORK
 from hiveplan.search.overspending import Overspending
 from hiveplan.search.own_genes import OwnGenes
-from hiveplan.search.population import INFEASIBLE, Population
+from hiveplan.search.population import INFEASIBLE, Population, penalised_costs
 from hiveplan.search.repairing import Repairing
 from hiveplan.search.state import SearchState
 from hiveplan.sgs.lists import sort_lists
@@ -152,7 +152,7 @@ class JudgingSearch(SearchState):
     def _noted(self, judged: Population, best_before: float) -> Population:
         if self._meter.spender == OPTIMISER and len(judged):
             if self._lineage:
-                self._lineage.judged(judged.genes, judged.costs, best_before)
+                self._lineage.judged(judged.genes, penalised_costs(judged), best_before)
                 if not self._has_population and len(judged) > 1:
                     self._note_diversity(judged)
             self._improving.judged_since += len(judged)

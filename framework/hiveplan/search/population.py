@@ -88,9 +88,7 @@ class Population:
 
         A member with a penalty has its makespan and that in place of its cost.
         """
-        costs = self.costs
-        if self.penalties is not None:
-            costs = np.where(self.penalties > 0, self.starts[:, -1] + self.penalties, costs)
+        costs = penalised_costs(self)
         return costs if self.tie_breaks is None else costs + self.tie_breaks
 
     def best(self, count: int = 1) -> Population:
@@ -123,6 +121,12 @@ class Population:
 
     def _rows(self, members: Any) -> NDArray[np.intp]:
         return np.arange(len(self.costs))[members].reshape(-1)
+
+
+def penalised_costs(members: Population) -> Floats:
+    if members.penalties is None:
+        return members.costs
+    return np.where(members.penalties > 0, members.starts[:, -1] + members.penalties, members.costs)
 
 
 def joined_tie_breaks(parts: Sequence[tuple[Floats | None, int]]) -> Floats | None:
