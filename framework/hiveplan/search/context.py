@@ -61,6 +61,11 @@ class Search(JudgingSearch):
         """Whether `evaluate` can decode backwards."""
         return self._decoding.reversible
 
+    @property
+    def justifies(self) -> bool:
+        """Whether the stage has a justification, which improves each candidate as it is judged."""
+        return self._decoding.justification is not None
+
     @functools.cached_property
     def compact(self) -> Search:
         """This search on `problem.compact`, whose modes are all usable. Genes stay as they are."""

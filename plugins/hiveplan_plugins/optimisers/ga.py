@@ -33,8 +33,10 @@ class GeneticAlgorithm:
     population: int | None = parameter(
         None, "Members at the start; null lets `breadth` decide.", minimum=2, maximum=100_000
     )
-    mode_mutations: float = parameter(
-        0.0, "Activities in a child that also draw a new mode, on average.", minimum=0
+    mode_mutations: float | None = parameter(
+        None,
+        "Activities in a child that also draw a new mode; null is 0, or 2 with no justification.",
+        minimum=0,
     )
     list_mutations: float = parameter(
         0.0, "Activities in a child that also try to swap with the next, on average.", minimum=0
@@ -104,8 +106,11 @@ class GeneticAlgorithm:
             directions.reward(int(backwards), np.count_nonzero(kept < len(own)) / count)
 
     def _mutated(self, search: Search, genes: Genes) -> Genes:
-        if self.jumps or self.list_mutations or self.mode_mutations:
-            rates = {"swaps": self.list_mutations, "redraws": self.mode_mutations}
+        redraws = (
+            (0 if search.justifies else 2) if self.mode_mutations is None else self.mode_mutations
+        )
+        if self.jumps or self.list_mutations or redraws:
+            rates = {"swaps": self.list_mutations, "redraws": redraws}
             children = mutate(search, search.express(genes), jumps=self.jumps, **rates)
             genes = search.encode(*children, genes)
         return search.vary(genes, search.rng.poisson(self.moves, len(genes)))

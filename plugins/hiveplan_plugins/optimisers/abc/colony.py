@@ -26,15 +26,17 @@ class BeeColony:
     phases: Sequence[ColonyPhase] = uses(
         "colony_phase", ("employed", "onlooker", "scout", "recruit"), "The steps of one cycle."
     )
-    breadth: float = parameter(
-        0.15,
-        "Sources beyond 12, as a multiple of the root of the schedules to be made.",
+    breadth: float | None = parameter(
+        None,
+        "Sources beyond 12, as a multiple of the root of the schedules to be made; "
+        "null is 0.15, or 0 with no justification.",
         minimum=0,
         late=True,
     )
     spread: float | None = parameter(
         None,
-        "The sources' spacing at first, as a share of their diversity; null is about half.",
+        "The sources' spacing at first, as a share of their diversity; "
+        "null is about half, or 0 with no justification.",
         minimum=0,
         late=True,
     )
@@ -47,9 +49,12 @@ class BeeColony:
             raise ValueError("a colony needs at least one phase")
 
     def __call__(self, search: Search) -> None:
-        sources = first_population(search, self.population, self.breadth)
+        # Crossing sources that lie far apart pays only if a justification then mends the child.
+        breadth = 0.15 * search.justifies if self.breadth is None else self.breadth
+        spread = self.spread if search.justifies else self.spread or 0.0
+        sources = first_population(search, self.population, breadth)
         colony = Colony(sources, np.zeros(len(sources), np.int64), self.limit)
-        spacing, cycle = first_spacing(search, sources, self.spread), 0
+        spacing, cycle = first_spacing(search, sources, spread), 0
         if self.overspend:
             search.allow_overspending()
         while search.running and cycle != self.cycles:

@@ -36,20 +36,25 @@ def recruit(
     bees: int = parameter(12, "Recruits for each source.", minimum=1, maximum=1000),
     crossover: Crossover = uses("crossover", "peak", "How they combine two sources."),
     jumps: float = parameter(0.0, "Activities that also jump in the list, on average.", minimum=0),
-    mode_mutations: float = parameter(0.0, "Activities that also draw a new mode.", minimum=0),
+    mode_mutations: float | None = parameter(
+        None,
+        "Activities that also draw a new mode; null is 0, or 2 with no justification.",
+        minimum=0,
+    ),
     moves: float = parameter(0.35, "Moves by the operators, on average.", minimum=0, late=True),
 ) -> None:
     """Bees try each source with a part of another. The best finds that lie apart are kept."""
     count, rng = len(colony.sources), search.rng
     # A large colony sends out several for each source at once, which wastes less time in Python.
     at_once = 1 + count // 30
+    redraws = (0 if search.justifies else 2) if mode_mutations is None else mode_mutations
     for sent in range(0, bees, at_once):
         backwards, own = rng.random() < 0.5, np.arange(count).repeat(min(at_once, bees - sent))
         sources = search.facing(colony.sources, backwards)
         others = (own + rng.integers(1, max(2, count), len(own))) % count
         genes = search.cross(crossover, sources[own], sources[others])
-        if jumps or mode_mutations:
-            mutated = mutate(search, search.express(genes), jumps=jumps, redraws=mode_mutations)
+        if jumps or redraws:
+            mutated = mutate(search, search.express(genes), jumps=jumps, redraws=redraws)
             genes = search.encode(*mutated, genes)
         genes = search.vary(genes, rng.poisson(moves, len(own)))
         finds = search.evaluate(genes, backwards=backwards, cutoff=sources.fine_costs.max())
