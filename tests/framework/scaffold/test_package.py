@@ -78,6 +78,6 @@ def test_a_full_disk_leaves_no_half_package(monkeypatch):
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_text", full)
+    monkeypatch.setattr(Path, "write_bytes", full)
     assert "No space left" in refusal("new-plugin", "mine")
     assert list(Path().iterdir()) == []
